@@ -1,0 +1,19 @@
+//! Disjoint sets, also known as union-find.
+//!
+//! [`UnionFind`] is Tarjan's structure, which joins any two elements. Code written against
+//! [`DisjointSets`] accepts every form.
+//!
+//! ```
+//! let mut sets = uf_core::UnionFind::new(4);
+//! sets.union(0, 3);
+//! assert!(sets.same_set(3, 0));
+//! assert_eq!(sets.set_count(), 3);
+//! ```
+
+mod disjoint_sets;
+mod partition;
+mod tarjan;
+
+pub use disjoint_sets::{DisjointSets, Merge, UnionError};
+pub use partition::Partition;
+pub use tarjan::UnionFind;
