@@ -1,0 +1,78 @@
+//! What can be wrong with a grid, a graph or a forest.
+
+/// Why a grid, a graph or a forest was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A shape has no axis, or more than three.
+    #[error("an image has 1 to 3 axes, not {0}")]
+    Axes(usize),
+    /// An array does not have one item for each vertex, edge, axis or node.
+    #[error("expected {expected} {what}, found {found}")]
+    Length {
+        /// What the array holds.
+        what: &'static str,
+        /// The length that was needed.
+        expected: usize,
+        /// The length that was given.
+        found: usize,
+    },
+    /// There are more vertices, edges or nodes than 32-bit indices can number.
+    #[error("{count} {what} are too many for 32-bit indices: the limit is {limit}")]
+    TooLarge {
+        /// What was counted.
+        what: &'static str,
+        /// How many there are.
+        count: u128,
+        /// How many there may be.
+        limit: usize,
+    },
+    /// An edge ends at a vertex that the graph does not have.
+    #[error("edge {edge} ends at vertex {vertex}, but the graph has {vertex_count} vertices")]
+    VertexOutOfRange {
+        /// The edge's position.
+        edge: usize,
+        /// The offending end.
+        vertex: u32,
+        /// The number of vertices.
+        vertex_count: usize,
+    },
+    /// A parent comes before its child, or is not a node.
+    #[error("node {node} has parent {parent}, which is neither itself nor a later node")]
+    Parent {
+        /// The child.
+        node: usize,
+        /// Its supposed parent.
+        parent: u32,
+    },
+}
+
+impl Error {
+    /// Passes if an array of `what` has the `expected` length.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Length`] otherwise.
+    pub fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
+        if expected == found {
+            return Ok(());
+        }
+        Err(Self::Length {
+            what,
+            expected,
+            found,
+        })
+    }
+
+    /// Passes if there are at most `limit` of `what`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::TooLarge`] otherwise.
+    pub fn check_size(what: &'static str, count: u128, limit: usize) -> Result<(), Self> {
+        if count <= limit as u128 {
+            return Ok(());
+        }
+        Err(Self::TooLarge { what, count, limit })
+    }
+}

@@ -1,0 +1,256 @@
+//! Images as graphs that are never stored.
+
+use bitvec::vec::BitVec;
+use smallvec::SmallVec;
+
+use crate::{Connectivity, Domain, Error, MAX_VERTICES};
+
+/// The graph of an image of 1 to 3 axes: vertices are raster indices, and edges are arithmetic.
+///
+/// ```
+/// use graph_model::{Connectivity, Grid};
+/// let grid = Grid::new(&[3, 4], Connectivity::Faces)?;
+/// assert_eq!(grid.neighbours(4)[..], [0, 5, 8]);
+/// let cylinder = grid.with_periodic(&[false, true])?;
+/// assert_eq!(cylinder.neighbours(4)[..], [0, 5, 7, 8]);
+/// # Ok::<(), graph_model::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Grid {
+    axes: usize,
+    extent: [usize; 3],
+    connectivity: Connectivity,
+    wraps: [bool; 3],
+    mask: Option<BitVec>,
+    steps: Vec<[isize; 3]>,
+}
+
+impl Grid {
+    /// The grid of this shape, slowest axis first.
+    ///
+    /// # Errors
+    ///
+    /// Unless there are 1 to 3 axes and at most [`MAX_VERTICES`] pixels.
+    pub fn new(shape: &[usize], connectivity: Connectivity) -> Result<Self, Error> {
+        let axes = shape.len();
+        if !(1..=3).contains(&axes) {
+            return Err(Error::Axes(axes));
+        }
+        let count = shape
+            .iter()
+            .fold(1u128, |count, &side| count.saturating_mul(side as u128));
+        Error::check_size("pixels", count, MAX_VERTICES)?;
+        let mut extent = [1; 3];
+        extent[3 - axes..].copy_from_slice(shape);
+        let is_step = |step: &[isize; 3]| {
+            let moved = || (0..3).filter(|&axis| step[axis] != 0);
+            (1..=connectivity.reach()).contains(&moved().count())
+                && moved().all(|axis| extent[axis] > 1)
+        };
+        let cube = (0..27).map(|cell| [cell / 9 - 1, cell / 3 % 3 - 1, cell % 3 - 1]);
+        let steps = cube.filter(is_step).collect();
+        Ok(Self {
+            axes,
+            extent,
+            connectivity,
+            wraps: [false; 3],
+            mask: None,
+            steps,
+        })
+    }
+
+    /// Keeps only the pixels that are true in `mask`, and in any earlier mask.
+    /// The others keep their indices and lose their edges.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one flag for each pixel.
+    pub fn with_mask(self, mask: &[bool]) -> Result<Self, Error> {
+        Error::check_length("mask pixels", self.vertex_count(), mask.len())?;
+        Ok(self.retain(|vertex| mask[vertex]))
+    }
+
+    /// Keeps only the pixels whose raster index passes `keep`, and any earlier mask.
+    #[must_use]
+    pub fn retain(mut self, keep: impl Fn(usize) -> bool) -> Self {
+        let count = self.vertex_count();
+        let word = |start: usize| {
+            let vertices = start..count.min(start.saturating_add(usize::BITS as usize));
+            vertices.rfold(0, |word, vertex| word << 1 | usize::from(keep(vertex)))
+        };
+        let mut mask =
+            BitVec::from_vec((0..count).step_by(usize::BITS as usize).map(word).collect());
+        mask.truncate(count);
+        if let Some(earlier) = &self.mask {
+            mask &= earlier;
+        }
+        self.mask = mask.not_all().then_some(mask);
+        self
+    }
+
+    /// Joins the two ends of each axis whose flag is set.
+    ///
+    /// The ends of an axis of one or two pixels touch already, so it gains no edge.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one flag for each axis.
+    pub fn with_periodic(mut self, periodic: &[bool]) -> Result<Self, Error> {
+        Error::check_length("periodic flags", self.axes, periodic.len())?;
+        for (axis, &flag) in (3 - self.axes..3).zip(periodic) {
+            self.wraps[axis] = flag && self.extent[axis] > 2;
+        }
+        Ok(self)
+    }
+
+    /// The shape as it was given.
+    pub fn shape(&self) -> &[usize] {
+        &self.extent[3 - self.axes..]
+    }
+
+    /// The shape as (z, y, x), with 1 for the axes that it lacks.
+    pub fn extent(&self) -> [usize; 3] {
+        self.extent
+    }
+
+    /// The number of pixels, those that are masked out included.
+    pub fn vertex_count(&self) -> usize {
+        self.extent
+            .iter()
+            .fold(1, |count, &side| count.wrapping_mul(side))
+    }
+
+    /// Which pixels are neighbours.
+    pub fn connectivity(&self) -> Connectivity {
+        self.connectivity
+    }
+
+    /// For z, y and x, whether edges join the two ends of the axis.
+    pub fn wraps(&self) -> [bool; 3] {
+        self.wraps
+    }
+
+    /// Whether some pixel is masked out.
+    pub fn is_masked(&self) -> bool {
+        self.mask.is_some()
+    }
+
+    /// The (z, y, x) moves from a pixel to its neighbours, in raster order.
+    /// None is along an axis of one pixel.
+    pub fn steps(&self) -> &[[isize; 3]] {
+        &self.steps
+    }
+
+    /// The (z, y, x) position of `vertex`.
+    #[inline]
+    pub fn position(&self, vertex: u32) -> [usize; 3] {
+        let (height, width) = (self.extent[1] as u32, self.extent[2] as u32);
+        let row = vertex / width;
+        [row / height, row % height, vertex % width].map(|index| index as usize)
+    }
+
+    /// The neighbours of `vertex` that the mask keeps, in increasing order.
+    pub fn neighbours(&self, vertex: u32) -> SmallVec<[u32; 26]> {
+        let mut neighbours = SmallVec::new();
+        self.for_each_neighbour(vertex, |neighbour| neighbours.push(neighbour));
+        neighbours.sort_unstable();
+        neighbours
+    }
+
+    /// The vertex one `step` from `position`, unless that leaves the grid.
+    #[inline]
+    pub(crate) fn step_from(&self, position: [usize; 3], step: [isize; 3]) -> Option<u32> {
+        let mut vertex = 0;
+        for axis in 0..3 {
+            let side = self.extent[axis];
+            let mut index = position[axis].wrapping_add_signed(step[axis]);
+            if index >= side {
+                if !self.wraps[axis] {
+                    return None;
+                }
+                index = if step[axis] < 0 { side - 1 } else { 0 };
+            }
+            vertex = vertex * side + index;
+        }
+        Some(vertex as u32)
+    }
+}
+
+impl Domain for Grid {
+    fn vertex_count(&self) -> usize {
+        self.vertex_count()
+    }
+
+    #[inline]
+    fn contains(&self, vertex: u32) -> bool {
+        self.mask.as_ref().is_none_or(|mask| mask[vertex as usize])
+    }
+
+    #[inline]
+    fn for_each_neighbour(&self, vertex: u32, mut visit: impl FnMut(u32)) {
+        let position = self.position(vertex);
+        for &step in &self.steps {
+            match self.step_from(position, step) {
+                Some(neighbour) if self.contains(neighbour) => visit(neighbour),
+                _ => {}
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neighbours_are_the_kept_pixels_within_reach() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for round in 0..300 {
+            let shape = [(); 3].map(|()| random.usize(1..6));
+            let periodic = [(); 3].map(|()| random.bool());
+            let connectivity = Connectivity::from_neighbours([6, 18, 26][round % 3], 3).unwrap();
+            let grid = Grid::new(&shape, connectivity).unwrap();
+            let mask: Vec<bool> = (0..grid.vertex_count())
+                .map(|_| random.u8(..5) > 0)
+                .collect();
+            let grid = grid
+                .with_mask(&mask)
+                .unwrap()
+                .with_periodic(&periodic)
+                .unwrap();
+            let touch = |a: u32, b: u32| {
+                let gaps = [0, 1, 2].map(|axis| {
+                    let gap = grid.position(a)[axis].abs_diff(grid.position(b)[axis]);
+                    if periodic[axis] {
+                        gap.min(shape[axis] - gap)
+                    } else {
+                        gap
+                    }
+                });
+                gaps.iter().all(|&gap| gap <= 1)
+                    && (1..=connectivity.reach()).contains(&gaps.iter().sum())
+            };
+            let vertices = 0..mask.len() as u32;
+            for a in vertices.clone() {
+                let expected = vertices
+                    .clone()
+                    .filter(|&b| mask[b as usize] && touch(a, b));
+                assert!(expected.eq(grid.neighbours(a)), "{grid:?} at {a}");
+            }
+        }
+    }
+
+    #[test]
+    fn bad_grids_are_refused() {
+        let grid = |shape: &[usize]| Grid::new(shape, Connectivity::Faces);
+        assert_eq!(grid(&[]), Err(Error::Axes(0)));
+        assert_eq!(grid(&[1; 4]), Err(Error::Axes(4)));
+        assert!(matches!(
+            grid(&[usize::MAX; 3]),
+            Err(Error::TooLarge { .. })
+        ));
+        assert!(grid(&[2, 2]).unwrap().with_mask(&[true; 3]).is_err());
+        assert!(grid(&[2, 2]).unwrap().with_periodic(&[true]).is_err());
+        assert_eq!(grid(&[3, 0, 3]).unwrap().vertex_count(), 0);
+    }
+}
