@@ -1,0 +1,76 @@
+//! Which of the workspace's crates may depend on which.
+
+use anyhow::{Context, Result, ensure};
+use serde_json::Value;
+
+use crate::shell::cargo;
+
+const MODELS: &[&str] = &["morpho-buffer", "uf-core", "graph-model"];
+const LIBRARIES: &[&str] = &[
+    "morpho-buffer",
+    "uf-core",
+    "graph-model",
+    "mintree",
+    "hierarchy",
+    "voxel-cc",
+    "morpho-io",
+    "morpho-synth",
+];
+
+/// The workspace crates that `name` may depend on, or `None` if it has no layer.
+fn allowed(name: &str) -> Option<&'static [&'static str]> {
+    Some(match name {
+        "morpho-buffer" | "xtask" => &[],
+        "uf-core" | "morpho-io" | "morpho-synth" => &["morpho-buffer"],
+        "graph-model" => &["morpho-buffer", "uf-core"],
+        "mintree" | "hierarchy" | "voxel-cc" => MODELS,
+        "morpho-cli" | "morpho-py" | "morpho-benches" => LIBRARIES,
+        _ => return None,
+    })
+}
+
+/// Fails on a crate that depends on one that it must not know.
+pub fn check() -> Result<()> {
+    let output = cargo()
+        .args(["metadata", "--no-deps", "--format-version", "1"])
+        .output()?;
+    let metadata = serde_json::from_slice(&output.stdout)
+        .with_context(|| String::from_utf8_lossy(&output.stderr).into_owned())?;
+    check_metadata(&metadata)
+}
+
+fn check_metadata(metadata: &Value) -> Result<()> {
+    for package in metadata["packages"].as_array().context("no packages")? {
+        let name = package["name"].as_str().context("a nameless package")?;
+        let allowed = allowed(name)
+            .with_context(|| format!("give {name} a layer in xtask/src/layering.rs"))?;
+        let dependencies = package["dependencies"].as_array().into_iter().flatten();
+        for dependency in dependencies.filter(|dependency| dependency["path"].is_string()) {
+            let used = dependency["name"].as_str().unwrap_or_default();
+            ensure!(allowed.contains(&used), "{name} must not depend on {used}");
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    fn verdict(name: &str, used: &str) -> Result<(), String> {
+        let dependencies = json!([{"name": "rayon"}, {"name": used, "path": "crates"}]);
+        let metadata = json!({"packages": [{"name": name, "dependencies": dependencies}]});
+        super::check_metadata(&metadata).map_err(|error| error.to_string())
+    }
+
+    #[test]
+    fn only_lower_layers_may_be_used() {
+        assert_eq!(verdict("voxel-cc", "uf-core"), Ok(()));
+        assert_eq!(
+            verdict("voxel-cc", "mintree").unwrap_err(),
+            "voxel-cc must not depend on mintree"
+        );
+        assert!(verdict("morpho-py", "morpho-cli").is_err());
+        assert!(verdict("newcomer", "uf-core").is_err());
+    }
+}

@@ -1,0 +1,78 @@
+//! Running Cargo and the pinned Python environment.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+const REQUIREMENTS: [&str; 2] = ["benches/requirements.txt", "xtask/requirements.txt"];
+
+/// The workspace's top folder.
+pub fn root() -> &'static Path {
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    xtask.parent().expect("xtask is inside the workspace")
+}
+
+/// Cargo's output folder.
+pub fn target() -> PathBuf {
+    root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// A command that runs in the workspace's top folder.
+pub fn command(program: impl AsRef<Path>) -> Command {
+    let mut command = Command::new(program.as_ref());
+    command.current_dir(root());
+    // `cargo run` describes xtask in these. Build scripts that watch them would run again.
+    for (name, _) in env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            command.env_remove(name);
+        }
+    }
+    command
+}
+
+/// The Cargo that runs us.
+pub fn cargo() -> Command {
+    command(env::var_os("CARGO").unwrap_or("cargo".into()))
+}
+
+/// Runs a command to its end; its failure is an error.
+pub fn run(command: &mut Command) -> Result<()> {
+    let words = std::iter::once(command.get_program()).chain(command.get_args());
+    let words: Vec<_> = words.map(|word| word.to_string_lossy()).collect();
+    let line = words.join(" ");
+    eprintln!("$ {line}");
+    let status = command
+        .status()
+        .with_context(|| format!("cannot start `{line}`"))?;
+    ensure!(status.success(), "`{line}` failed");
+    Ok(())
+}
+
+/// The interpreter of an environment with the pinned peers and tools, installed on first use.
+///
+/// `MORPHO_VENV` names an environment to use as it is.
+pub fn python() -> Result<PathBuf> {
+    let (system, inside) = match cfg!(windows) {
+        true => ("python", "Scripts/python.exe"),
+        false => ("python3", "bin/python"),
+    };
+    if let Some(venv) = env::var_os("MORPHO_VENV") {
+        return Ok(Path::new(&venv).join(inside));
+    }
+    let venv = target().join("venv");
+    let (python, stamp) = (venv.join(inside), venv.join("installed.txt"));
+    let pins = REQUIREMENTS.map(|file| fs::read_to_string(root().join(file)));
+    let pins: String = pins.into_iter().collect::<Result<_, _>>()?;
+    if fs::read_to_string(&stamp).ok().as_ref() != Some(&pins) {
+        run(command(system).args(["-m", "venv"]).arg(&venv))
+            .context("Python 3.11 or later is needed")?;
+        run(command(&python)
+            .args(["-m", "pip", "install", "--quiet", "--no-compile"])
+            .args(REQUIREMENTS.iter().flat_map(|file| ["-r", file])))?;
+        fs::write(stamp, pins)?;
+    }
+    Ok(python)
+}

@@ -1,0 +1,83 @@
+//! Running the suites: each is a program in `benches/src/bin`.
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Result, ensure};
+use serde_json::Value;
+
+use crate::shell::{cargo, command, python, root, run, target};
+
+/// The flags of `cargo xtask bench`.
+#[derive(clap::Args)]
+pub struct Bench {
+    /// One suite instead of all.
+    suite: Option<String>,
+    /// Fewer and smaller inputs: under a minute a suite.
+    #[arg(long)]
+    quick: bool,
+    /// Only the cases whose name contains this.
+    #[arg(long, value_name = "TEXT")]
+    case: Option<String>,
+    /// Also write every timing to this file.
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+}
+
+/// Runs the benchmarks on an optimised build. A wrong answer fails, after the results are saved.
+pub fn bench(options: &Bench) -> Result<()> {
+    let mut rows = Vec::<Value>::new();
+    let mut outcome = Ok(());
+    for suite in chosen(options.suite.as_deref())? {
+        let mut program = optimised(&suite)?;
+        let saved = target().join(format!("bench-{suite}.json"));
+        fs::write(&saved, "[]")?;
+        program.args(["bench", "--json"]).arg(&saved);
+        program.args(options.quick.then_some("--quick"));
+        program.args(options.case.iter().flat_map(|case| ["--case", case]));
+        outcome = outcome.and(run(&mut program));
+        rows.extend(serde_json::from_slice::<Vec<Value>>(&fs::read(saved)?)?);
+    }
+    if let Some(path) = &options.json {
+        fs::write(path, serde_json::to_string_pretty(&rows)?)?;
+    }
+    outcome
+}
+
+/// Runs the comparisons on the build that the tests use, so with its assertions.
+pub fn compare(suite: Option<&str>) -> Result<()> {
+    let suites = chosen(suite)?;
+    run(cargo().args(["build", "--workspace", "--all-targets"]))?;
+    for suite in suites {
+        run(built("debug", &suite)?.arg("compare"))?;
+    }
+    Ok(())
+}
+
+/// Builds a suite's program with full optimisation.
+pub fn optimised(suite: &str) -> Result<Command> {
+    run(cargo().args(["build", "--release", "-p", "morpho-benches", "--bin", suite]))?;
+    built("release", suite)
+}
+
+fn built(profile: &str, suite: &str) -> Result<Command> {
+    let mut program = command(target().join(profile).join(suite));
+    program.env("MORPHO_PYTHON", python()?);
+    Ok(program)
+}
+
+fn chosen(suite: Option<&str>) -> Result<Vec<String>> {
+    let mut all = Vec::new();
+    for entry in fs::read_dir(root().join("benches/src/bin"))? {
+        all.push(entry?.file_name().to_string_lossy().into_owned());
+    }
+    all.sort();
+    let Some(suite) = suite else { return Ok(all) };
+    ensure!(
+        all.iter().any(|name| name == suite),
+        "no suite is called {suite}; there are {}",
+        all.join(", ")
+    );
+    Ok(vec![suite.to_owned()])
+}
