@@ -41,6 +41,23 @@ pub trait DisjointSets {
     /// If an element is out of range, or the structure cannot serve this pair. No set changes.
     fn try_union(&mut self, a: u32, b: u32) -> Result<Option<Merge>, UnionError>;
 
+    /// Merges the ends of each edge. Faster than a loop, as it loads ahead.
+    ///
+    /// # Errors
+    ///
+    /// That of the first edge refused. The edges before it have been merged, and none after it.
+    fn union_all(&mut self, edges: &[[u32; 2]]) -> Result<(), UnionError> {
+        const AHEAD: usize = 16;
+        for (index, &[a, b]) in edges.iter().enumerate() {
+            if let Some(&[a, b]) = edges.get(index + AHEAD) {
+                self.prefetch(a);
+                self.prefetch(b);
+            }
+            self.try_union(a, b)?;
+        }
+        Ok(())
+    }
+
     /// Hints that `element` is about to be used. An element out of range is harmless.
     fn prefetch(&self, _element: u32) {}
 

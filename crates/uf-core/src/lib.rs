@@ -10,10 +10,16 @@
 //! assert_eq!(sets.set_count(), 3);
 //! ```
 
+mod clustered;
+mod clustering;
 mod disjoint_sets;
+mod micro;
 mod partition;
 mod tarjan;
 
+pub use clustered::ClusteredUnionFind;
+pub use clustering::{Clustering, ClusteringError, GridClustering};
 pub use disjoint_sets::{DisjointSets, Merge, UnionError};
+pub use micro::MicroSet;
 pub use partition::Partition;
 pub use tarjan::UnionFind;

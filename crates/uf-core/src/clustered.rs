@@ -1,0 +1,184 @@
+//! Union-find by clustering (Gustedt, section 3).
+
+use crate::clustering::layout::Site;
+use crate::micro::is_boundary;
+use crate::{Clustering, DisjointSets, Merge, MicroSet, UnionError, UnionFind};
+
+/// Disjoint sets of a graph's vertices, merged along its edges in any order.
+///
+/// This is the structure of Gustedt, "Efficient Union-Find for planar graphs and other sparse
+/// graph classes" (1998): a [`MicroSet`] for each cluster of a [`Clustering`], and a [`UnionFind`]
+/// on its skeleton. An operation takes constant time, and at most two finds in the skeleton.
+///
+/// A union of two vertices that are not adjacent is either carried out correctly or refused with
+/// [`UnionError::NotAnEdge`]. Which of the two depends on the pair alone.
+///
+/// ```
+/// use uf_core::{ClusteredUnionFind, DisjointSets, GridClustering};
+///
+/// let mut sets = ClusteredUnionFind::new(GridClustering::new([100, 100])?);
+/// sets.try_union(0, 1)?;
+/// sets.try_union(1, 102)?;
+/// assert!(sets.same_set(0, 102));
+/// assert!(sets.try_union(0, 5050).is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct ClusteredUnionFind<C> {
+    clustering: C,
+    clusters: Vec<MicroSet>,
+    skeleton: UnionFind,
+    set_count: usize,
+}
+
+/// How many edges [`DisjointSets::union_all`] takes through each of its passes at a time.
+const BATCH: usize = 256;
+
+impl<C: Clustering> ClusteredUnionFind<C> {
+    /// Every vertex in a set of its own.
+    pub fn new(clustering: C) -> Self {
+        Self {
+            clusters: morpho_buffer::filled(MicroSet::new(), clustering.cluster_count()),
+            skeleton: UnionFind::new(clustering.skeleton_slots()),
+            set_count: clustering.vertex_count(),
+            clustering,
+        }
+    }
+
+    /// The clustering that this was built on.
+    pub fn clustering(&self) -> &C {
+        &self.clustering
+    }
+
+    #[inline(always)]
+    fn site(&self, a: u32, b: u32) -> Result<Site, UnionError> {
+        UnionError::check_range(a, b, self.len())?;
+        let site = self.clustering.site(a, b);
+        site.ok_or(UnionError::NotAnEdge(a, b))
+    }
+
+    /// The vertex that represents the set of a cluster's local `root`.
+    #[inline(always)]
+    fn representative(&mut self, cluster: u32, root: u8) -> u32 {
+        if is_boundary(root) {
+            self.skeleton_representative(self.clustering.boundary_slot(cluster, root))
+        } else {
+            self.clustering.member(cluster, root)
+        }
+    }
+
+    #[inline(always)]
+    fn skeleton_representative(&mut self, slot: u32) -> u32 {
+        self.clustering.skeleton_vertex(self.skeleton.find(slot))
+    }
+
+    /// Does the clusters' part of up to [`BATCH`] unions, and returns the skeleton's.
+    ///
+    /// No branch depends on what a cluster holds, so the cache misses of many edges overlap.
+    fn merge_in_clusters<'a>(
+        &mut self,
+        sites: &[Site],
+        pending: &'a mut [[u32; 2]; BATCH],
+    ) -> &'a [[u32; 2]] {
+        let (mut count, mut merged) = (0, 0);
+        for &site in sites {
+            match site {
+                Site::Skeleton(slots) => {
+                    pending[count] = slots;
+                    count += 1;
+                }
+                Site::Cluster(cluster, [a, b]) => {
+                    let roots @ [absorbed, kept] = self.clusters[cluster as usize].merge(a, b);
+                    pending[count] = roots.map(|root| self.clustering.boundary_slot(cluster, root));
+                    count += usize::from((absorbed != kept) & is_boundary(absorbed));
+                    merged += usize::from((absorbed != kept) & !is_boundary(absorbed));
+                }
+            }
+        }
+        self.set_count -= merged;
+        &pending[..count]
+    }
+}
+
+impl<C: Clustering> DisjointSets for ClusteredUnionFind<C> {
+    #[inline]
+    fn len(&self) -> usize {
+        self.clustering.vertex_count()
+    }
+
+    fn set_count(&self) -> usize {
+        self.set_count
+    }
+
+    #[inline]
+    fn find(&mut self, element: u32) -> u32 {
+        match self.site(element, element) {
+            Ok(Site::Skeleton([slot, _])) => self.skeleton_representative(slot),
+            Ok(Site::Cluster(cluster, [label, _])) => {
+                self.representative(cluster, self.clusters[cluster as usize].root(label))
+            }
+            Err(error) => panic!("{error}"),
+        }
+    }
+
+    #[inline(always)]
+    fn try_union(&mut self, a: u32, b: u32) -> Result<Option<Merge>, UnionError> {
+        let [a, b] = match self.site(a, b)? {
+            Site::Skeleton(slots) => slots,
+            Site::Cluster(cluster, [a, b]) => {
+                let roots @ [absorbed, kept] = self.clusters[cluster as usize].merge(a, b);
+                if absorbed == kept {
+                    return Ok(None);
+                }
+                if !is_boundary(absorbed) {
+                    self.set_count -= 1;
+                    return Ok(Some(Merge {
+                        kept: self.representative(cluster, kept),
+                        absorbed: self.clustering.member(cluster, absorbed),
+                    }));
+                }
+                roots.map(|root| self.clustering.boundary_slot(cluster, root))
+            }
+        };
+        Ok(self.skeleton.union(a, b).map(|slots| {
+            self.set_count -= 1;
+            Merge {
+                kept: self.clustering.skeleton_vertex(slots.kept),
+                absorbed: self.clustering.skeleton_vertex(slots.absorbed),
+            }
+        }))
+    }
+
+    fn union_all(&mut self, edges: &[[u32; 2]]) -> Result<(), UnionError> {
+        let mut sites = [Site::Skeleton([0; 2]); BATCH];
+        let mut pending = [[0; 2]; BATCH];
+        for batch in edges.chunks(BATCH) {
+            let mut count = 0;
+            let located = batch.iter().try_for_each(|&[a, b]| {
+                sites[count] = self.site(a, b)?;
+                if let Site::Cluster(cluster, _) = sites[count] {
+                    morpho_buffer::prefetch(&self.clusters, cluster as usize);
+                }
+                count += 1;
+                Ok(())
+            });
+            let pending = self.merge_in_clusters(&sites[..count], &mut pending);
+            let before = self.skeleton.set_count();
+            self.skeleton.union_all(pending)?;
+            self.set_count -= before - self.skeleton.set_count();
+            located?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn prefetch(&self, element: u32) {
+        match self.site(element, element) {
+            Ok(Site::Skeleton([slot, _])) => self.skeleton.prefetch(slot),
+            Ok(Site::Cluster(cluster, _)) => {
+                morpho_buffer::prefetch(&self.clusters, cluster as usize);
+            }
+            Err(_) => {}
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! Every form of union-find against a naive partition, and every clustering against its definition.
+
+mod grids;
+mod oracle;
+mod unclustered;
