@@ -1,0 +1,104 @@
+//! NumPy's `.npy`, versions 1 to 3: a Python dictionary, then the values.
+
+use std::fs::File;
+use std::io::Write;
+
+use crate::dtype::{Dtype, Endian};
+use crate::error::{Result, bail, fault};
+use crate::flat::{Flat, Layout, Plain};
+use crate::input::Input;
+use crate::metadata::Metadata;
+use crate::source::Opened;
+use crate::writer::Sink;
+
+pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+
+pub(super) fn open(input: Input) -> Result<Opened> {
+    let width = match input.bytes(6, 1)?[0] {
+        1 => 2,
+        2 | 3 => 4,
+        version => bail!(Unsupported, ".npy version {version}"),
+    };
+    let len = Endian::Little.unsigned(&input.bytes(8, width)?);
+    let header = String::from_utf8_lossy(&input.bytes(8 + width, len)?).replace('"', "'");
+    let header: String = header.split_whitespace().collect();
+    let entry = |key: &str, open: &str, close: &[char]| {
+        let (_, rest) = header.split_once(&format!("'{key}':{open}"))?;
+        rest.split_once(close).map(|(value, _)| value)
+    };
+    let malformed = || fault!(Malformed, "the .npy header is damaged: {header}");
+
+    if entry("descr", "[", &[']']).is_some() {
+        bail!(Unsupported, "a structured NumPy type");
+    }
+    let stored = NumpyType::parse(entry("descr", "'", &['\'']).ok_or_else(malformed)?)?;
+    let lengths = entry("shape", "(", &[')'])
+        .ok_or_else(malformed)?
+        .split_terminator(',');
+    // Python 2 wrote long integers with a suffix.
+    let shape: Option<Vec<usize>> = lengths
+        .map(|len| len.trim_end_matches('L').parse().ok())
+        .collect();
+    let shape = shape.ok_or_else(malformed)?;
+    let metadata = Metadata::checked(&shape, stored.dtype)?;
+    let mut layout = Layout::raster(&shape, stored.dtype.size(), stored.endian);
+    match entry("fortran_order", "", &[',', '}']) {
+        Some("True") => layout.axes.reverse(),
+        Some("False") => {}
+        _ => return Err(malformed()),
+    }
+    let start = 8 + width + len;
+    let (expected, actual) = (start + layout.bytes()?, input.len());
+    let source = Flat::new(Box::new(Plain { input, start }), layout)?;
+    let mut opened = Opened::new(metadata, source).widened_if(stored.half);
+    opened.note_surplus(expected, actual);
+    Ok(opened)
+}
+
+/// A type as NumPy spells it, such as `<u2`.
+pub(super) struct NumpyType {
+    pub dtype: Dtype,
+    pub endian: Endian,
+    /// Whether the `U16` values are the bits of 16-bit floats.
+    pub half: bool,
+}
+
+impl NumpyType {
+    pub fn parse(text: &str) -> Result<Self> {
+        let endian = Endian::big_if(text.starts_with('>'));
+        let code = text.strip_prefix(['<', '>', '|', '=']).unwrap_or(text);
+        let dtype = match code.as_bytes() {
+            b"b1" | b"?" => Some(Dtype::U8),
+            b"f2" => Some(Dtype::U16),
+            &[letter, size @ b'1'..=b'8'] => Dtype::with(letter.into(), (size - b'0').into()),
+            _ => None,
+        };
+        let dtype = dtype.ok_or_else(|| fault!(Unsupported, "the NumPy type `{text}`"))?;
+        Ok(Self {
+            dtype,
+            endian,
+            half: code == "f2",
+        })
+    }
+}
+
+pub(super) fn create(mut file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
+    let lengths = metadata.shape.iter().chain(metadata.rgb.then_some(&3));
+    let shape: String = lengths.map(|len| format!("{len}, ")).collect();
+    let (letter, size) = (metadata.dtype.letter(), metadata.dtype.size());
+    let header =
+        format!("{{'descr': '<{letter}{size}', 'fortran_order': False, 'shape': ({shape}), }}");
+    // The values start at a multiple of 64 bytes, after 10 bytes of preamble and a newline.
+    let width = (header.len() + 11).next_multiple_of(64) - 11;
+    let header = format!("{header:width$}\n");
+    file.write_all(
+        &[
+            MAGIC,
+            &[1, 0],
+            &(header.len() as u16).to_le_bytes(),
+            header.as_bytes(),
+        ]
+        .concat(),
+    )?;
+    Ok(Box::new(file))
+}

@@ -1,0 +1,162 @@
+//! PNG, through the `png` crate.
+
+use std::fs::File;
+use std::io::{self, BufReader, Write};
+use std::sync::mpsc;
+
+use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
+
+use super::picture;
+use crate::codec::{Codec, check_ratio, ends_early};
+use crate::dtype::{Dtype, Endian};
+use crate::error::{ErrorKind, Result, bail, fault};
+use crate::input::{Input, Tail};
+use crate::memory;
+use crate::metadata::Metadata;
+use crate::source::Opened;
+use crate::writer::Sink;
+
+pub(super) fn open(input: Input) -> Result<Opened> {
+    let reader = start(&input)?;
+    let info = reader.info();
+    let shape = [info.height as usize, info.width as usize];
+    let declared = (info.raw_row_length() as u64).saturating_mul(info.height.into());
+    check_ratio(declared, input.len(), Codec::Zlib.greatest_ratio())?;
+
+    let (colour, depth) = reader.output_color_type();
+    let dtype = if depth == BitDepth::Sixteen {
+        Dtype::U16
+    } else {
+        Dtype::U8
+    };
+    let is_grey = |entry: &[u8]| entry.iter().all(|&value| value == entry[0]);
+    let rgb = match (info.color_type, &info.palette) {
+        (ColorType::Indexed, Some(palette)) => !palette.chunks(3).all(is_grey),
+        _ => colour.samples() >= 3,
+    };
+    let metadata = Metadata::checked(&shape, dtype)?;
+    let metadata = if rgb { metadata.with_rgb() } else { metadata };
+    let frames = info
+        .animation_control
+        .map_or(1, |animation| animation.num_frames);
+
+    let mut opened = picture::open(metadata, colour.samples(), move || {
+        let mut reader = start(&input)?;
+        let mut pixels = memory::zeroed(reader.output_buffer_size().unwrap_or(usize::MAX))?;
+        let frame = reader.next_frame(&mut pixels).map_err(unreadable)?;
+        if [frame.height as usize, frame.width as usize] != shape {
+            bail!(Malformed, "the PNG's first frame does not fill the image");
+        }
+        reader.finish().map_err(unreadable)?;
+        Endian::Big.swap(&mut pixels, dtype.size());
+        Ok(pixels)
+    });
+    if frames > 1 {
+        opened.notices.push(format!(
+            "only the first of {frames} animation frames is read"
+        ));
+    }
+    Ok(opened)
+}
+
+fn start(input: &Input) -> Result<png::Reader<BufReader<Tail>>> {
+    let mut decoder = png::Decoder::new(BufReader::new(input.tail(0)));
+    decoder.set_transformations(Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    decoder.set_ignore_iccp_chunk(true);
+    decoder.read_info().map_err(unreadable)
+}
+
+fn unreadable(error: DecodingError) -> ErrorKind {
+    match error {
+        DecodingError::IoError(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+            ends_early()
+        }
+        DecodingError::IoError(error) => error.into(),
+        DecodingError::LimitsExceeded => fault!(Unsupported, "a PNG with rows of over 64 MiB"),
+        error => fault!(Malformed, "the PNG is damaged: {error}"),
+    }
+}
+
+pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
+    let [depth, height, width] = metadata.shape3();
+    if depth > 1 || height.max(width) > i32::MAX as usize {
+        bail!(
+            Unwritable,
+            "PNG cannot hold the shape {:?}; write .tif or .npy instead",
+            metadata.shape
+        );
+    }
+    let (failures, failure) = mpsc::channel();
+    let mut encoder = png::Encoder::new(Watched { file, failures }, width as u32, height as u32);
+    encoder.set_color(if metadata.rgb {
+        ColorType::Rgb
+    } else {
+        ColorType::Grayscale
+    });
+    let size = metadata.dtype.size();
+    encoder.set_depth(if size == 2 {
+        BitDepth::Sixteen
+    } else {
+        BitDepth::Eight
+    });
+    let writer = encoder.write_header().map_err(unwritable)?;
+    let stream = writer
+        .into_stream_writer_with_size(1 << 16)
+        .map_err(unwritable)?;
+    Ok(Box::new(PngSink {
+        stream,
+        size,
+        failure,
+    }))
+}
+
+struct PngSink {
+    stream: png::StreamWriter<'static, Watched>,
+    size: usize,
+    failure: mpsc::Receiver<io::ErrorKind>,
+}
+
+/// The `png` crate writes its last chunks as it is dropped, and ignores a full disk then.
+struct Watched {
+    file: File,
+    failures: mpsc::Sender<io::ErrorKind>,
+}
+
+impl Write for Watched {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file
+            .write_all(bytes)
+            .inspect_err(|error| _ = self.failures.send(error.kind()))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Sink for PngSink {
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        for batch in bytes.chunks(1 << 16) {
+            let mut big_endian = batch.to_vec();
+            big_endian.chunks_mut(self.size).for_each(<[u8]>::reverse);
+            self.stream.write_all(&big_endian)?;
+        }
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        self.stream.finish().map_err(unwritable)?;
+        self.failure
+            .try_recv()
+            .map_or(Ok(()), |kind| Err(ErrorKind::Io(kind.into())))
+    }
+}
+
+fn unwritable(error: EncodingError) -> ErrorKind {
+    match error {
+        EncodingError::IoError(error) => error.into(),
+        error => fault!(Unwritable, "{error}"),
+    }
+}

@@ -1,0 +1,215 @@
+//! The container: a chain of directories, each a list of tagged fields (TIFF 6.0, section 2).
+
+use std::cell::Cell;
+use std::collections::HashSet;
+
+use crate::dtype::Endian;
+use crate::error::{Result, bail, fault};
+use crate::input::Input;
+
+pub(super) mod tag {
+    pub const SUBFILE_TYPE: u16 = 254;
+    pub const WIDTH: u16 = 256;
+    pub const HEIGHT: u16 = 257;
+    pub const BITS_PER_SAMPLE: u16 = 258;
+    pub const COMPRESSION: u16 = 259;
+    pub const PHOTOMETRIC: u16 = 262;
+    pub const FILL_ORDER: u16 = 266;
+    pub const DESCRIPTION: u16 = 270;
+    pub const STRIP_OFFSETS: u16 = 273;
+    pub const SAMPLES_PER_PIXEL: u16 = 277;
+    pub const ROWS_PER_STRIP: u16 = 278;
+    pub const STRIP_BYTE_COUNTS: u16 = 279;
+    pub const X_RESOLUTION: u16 = 282;
+    pub const Y_RESOLUTION: u16 = 283;
+    pub const PLANAR_CONFIGURATION: u16 = 284;
+    pub const RESOLUTION_UNIT: u16 = 296;
+    pub const PREDICTOR: u16 = 317;
+    pub const TILE_WIDTH: u16 = 322;
+    pub const TILE_HEIGHT: u16 = 323;
+    pub const TILE_OFFSETS: u16 = 324;
+    pub const TILE_BYTE_COUNTS: u16 = 325;
+    pub const EXTRA_SAMPLES: u16 = 338;
+    pub const SAMPLE_FORMAT: u16 = 339;
+    pub const IMAGE_DEPTH: u16 = 32997;
+    pub const METAMORPH_PLANES: u16 = 33629;
+    pub const ZEISS_LSM: u16 = 34412;
+}
+
+/// The types of field.
+pub(super) mod kind {
+    pub const BYTE: u16 = 1;
+    pub const ASCII: u16 = 2;
+    pub const SHORT: u16 = 3;
+    pub const LONG: u16 = 4;
+    pub const RATIONAL: u16 = 5;
+    pub const UNDEFINED: u16 = 7;
+    pub const SIGNED_SHORT: u16 = 8;
+    pub const SIGNED_LONG: u16 = 9;
+    pub const LONG8: u16 = 16;
+
+    /// The bytes of one value, for the types that the fields above can have.
+    pub fn size(kind: u16) -> Option<usize> {
+        match kind {
+            BYTE | ASCII | UNDEFINED => Some(1),
+            SHORT | SIGNED_SHORT => Some(2),
+            LONG | SIGNED_LONG => Some(4),
+            RATIONAL | LONG8 => Some(8),
+            _ => None,
+        }
+    }
+}
+
+pub(super) struct Container {
+    pub input: Input,
+    pub endian: Endian,
+    /// The bytes of an offset: 4, or 8 in BigTIFF.
+    word: usize,
+    /// Directories may share their data, which would let a small file take quadratic time.
+    budget: Cell<u64>,
+}
+
+impl Container {
+    pub fn new(input: Input) -> Result<Self> {
+        let (endian, word) = match input.bytes(0, 4)?[..] {
+            [b'I', b'I', 42, 0] => (Endian::Little, 4),
+            [b'I', b'I', 43, 0] => (Endian::Little, 8),
+            [b'M', b'M', 0, 42] => (Endian::Big, 4),
+            [b'M', b'M', 0, 43] => (Endian::Big, 8),
+            _ => bail!(Malformed, "not a TIFF file"),
+        };
+        Ok(Self {
+            budget: Cell::new(input.len().saturating_mul(4) + (1 << 20)),
+            input,
+            endian,
+            word,
+        })
+    }
+
+    /// Every directory of the main chain. There is at least one.
+    pub fn directories(&self) -> Result<Vec<Directory<'_>>> {
+        let word = self.word as u64;
+        let (count_size, entry_size) = (if word == 8 { 8 } else { 2 }, 4 + 2 * word);
+        let (mut directories, mut seen) = (Vec::new(), HashSet::new());
+        let mut offset = self.endian.unsigned(&self.bytes(word, word)?);
+        while offset != 0 {
+            if !seen.insert(offset) {
+                bail!(Malformed, "the TIFF directories form a loop");
+            }
+            let count = self.endian.unsigned(&self.bytes(offset, count_size)?);
+            let len = count.saturating_mul(entry_size).saturating_add(word);
+            let mut entries = self.bytes(offset + count_size, len)?;
+            offset = self
+                .endian
+                .unsigned(&entries.split_off(entries.len() - self.word));
+            directories.push(Directory {
+                file: self,
+                entries,
+            });
+        }
+        if directories.is_empty() {
+            bail!(Malformed, "the TIFF file has no image");
+        }
+        Ok(directories)
+    }
+
+    fn bytes(&self, offset: u64, len: u64) -> Result<Vec<u8>> {
+        self.input.require(offset, len)?;
+        let left = self.budget.get().checked_sub(len);
+        self.budget
+            .set(left.ok_or_else(|| fault!(Malformed, "the TIFF directories overlap"))?);
+        self.input.bytes(offset, len)
+    }
+}
+
+pub(super) struct Directory<'a> {
+    pub file: &'a Container,
+    entries: Vec<u8>,
+}
+
+impl Directory<'_> {
+    /// A field's type, its count, and its value or the offset of its value.
+    fn entry(&self, tag: u16) -> Option<(u16, u64, &[u8])> {
+        let Container { endian, word, .. } = *self.file;
+        let mut entries = self.entries.chunks_exact(4 + 2 * word);
+        let entry = entries.find(|entry| endian.unsigned(&entry[..2]) == u64::from(tag))?;
+        let (count, value) = entry[4..].split_at(word);
+        Some((
+            endian.unsigned(&entry[2..4]) as u16,
+            endian.unsigned(count),
+            value,
+        ))
+    }
+
+    /// The number of values in a field; 0 if it is absent.
+    pub fn count(&self, tag: u16) -> u64 {
+        self.entry(tag).map_or(0, |(_, count, _)| count)
+    }
+
+    /// The size of one of a field's values, and the bytes of all. An absent field is empty.
+    fn field(&self, tag: u16) -> Result<(usize, Vec<u8>)> {
+        let Some((kind, count, value)) = self.entry(tag) else {
+            return Ok((1, Vec::new()));
+        };
+        let size = kind::size(kind)
+            .ok_or_else(|| fault!(Malformed, "TIFF tag {tag} cannot have type {kind}"))?;
+        let len = count.saturating_mul(size as u64);
+        if len <= value.len() as u64 {
+            return Ok((size, value[..len as usize].to_vec()));
+        }
+        Ok((
+            size,
+            self.file.bytes(self.file.endian.unsigned(value), len)?,
+        ))
+    }
+
+    pub fn bytes(&self, tag: u16) -> Result<Vec<u8>> {
+        Ok(self.field(tag)?.1)
+    }
+
+    pub fn numbers(&self, tag: u16) -> Result<Vec<u64>> {
+        let (size, bytes) = self.field(tag)?;
+        Ok(bytes
+            .chunks_exact(size)
+            .map(|value| self.file.endian.unsigned(value))
+            .collect())
+    }
+
+    /// A field with one 32-bit value, which may be repeated for each sample.
+    pub fn number(&self, tag: u16, default: usize) -> Result<usize> {
+        match self.numbers(tag)?[..] {
+            [] => Ok(default),
+            [first, ref rest @ ..] if rest.iter().all(|&other| other == first) => {
+                Ok(first.min(u32::MAX.into()) as usize)
+            }
+            _ => bail!(Unsupported, "a TIFF whose samples differ in tag {tag}"),
+        }
+    }
+
+    /// One over a fraction, which turns a resolution into a spacing.
+    pub fn reciprocal(&self, tag: u16) -> Option<f64> {
+        self.entry(tag)
+            .filter(|&(kind, ..)| kind == kind::RATIONAL)?;
+        let bytes = self.bytes(tag).ok()?;
+        let part = |at: usize| Some(self.file.endian.unsigned(bytes.get(at..at + 4)?) as f64);
+        Some(part(4)? / part(0)?)
+    }
+
+    /// Text, as UTF-8 if it is valid and as Latin-1 otherwise.
+    pub fn text(&self, tag: u16) -> Result<String> {
+        let mut bytes = self.bytes(tag)?;
+        bytes.truncate(
+            bytes
+                .iter()
+                .position(|&byte| byte == 0)
+                .unwrap_or(bytes.len()),
+        );
+        Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
+            error
+                .as_bytes()
+                .iter()
+                .map(|&byte| char::from(byte))
+                .collect()
+        }))
+    }
+}

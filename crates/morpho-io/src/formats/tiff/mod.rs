@@ -1,0 +1,174 @@
+//! TIFF and BigTIFF.
+//!
+//! The container is parsed here because the `tiff` crate rejects palettes, inverts WhiteIsZero
+//! images and decodes on one thread.
+
+mod compression;
+mod directory;
+mod imagej;
+mod ome;
+mod page;
+mod plain;
+mod samples;
+mod write;
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use self::directory::{Container, tag};
+use self::page::Page;
+pub(super) use self::write::create;
+use crate::error::{Result, bail};
+use crate::input::Input;
+use crate::metadata::{Metadata, product};
+use crate::source::{Opened, Source};
+use crate::window::{Axis, Window};
+
+/// What a file's pages mean, as its description has it.
+struct Stack {
+    /// One for each plane; or only the first, if the others follow its values without directories.
+    pages: Vec<Page>,
+    /// The axes along which planes follow each other, slowest first.
+    order: Vec<(Axis, usize)>,
+    /// The number of spatial axes, if there is one slice.
+    flat_axes: usize,
+    /// The z, y and x spacing, with the unit of each.
+    spacing: [(Option<f64>, String); 3],
+    parts: Vec<PathBuf>,
+    notices: Vec<String>,
+}
+
+impl Stack {
+    fn new(pages: Vec<Page>, order: Vec<(Axis, usize)>) -> Self {
+        Self {
+            pages,
+            order,
+            flat_axes: 2,
+            spacing: Default::default(),
+            parts: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    fn len(&self, axis: Axis) -> usize {
+        self.order
+            .iter()
+            .find(|entry| entry.0 == axis)
+            .map_or(1, |entry| entry.1)
+    }
+}
+
+pub(super) fn open(path: &Path, input: Input) -> Result<Opened> {
+    let file = Container::new(input)?;
+    let directories = file.directories()?;
+    let description = directories[0].text(tag::DESCRIPTION)?;
+    let stack = if ome::describes(&description) {
+        ome::stack(&description, &directories, path)?
+    } else if imagej::describes(&description) {
+        imagej::stack(&description, &directories)?
+    } else {
+        plain::stack(&description, &directories)?
+    };
+
+    let pixels = stack.pages[0].pixels;
+    if let Some(index) = stack.pages.iter().position(|page| page.pixels != pixels) {
+        bail!(
+            Malformed,
+            "page {} is {}, but page 1 is {pixels}",
+            index + 1,
+            stack.pages[index].pixels
+        );
+    }
+    let repeat = match (
+        product(stack.order.iter().map(|entry| entry.1))?,
+        stack.pages.len(),
+    ) {
+        (planes, pages) if planes == pages => 0,
+        (planes @ 2.., 1) => stack.pages[0].repeat(planes)?,
+        (planes, pages) => bail!(
+            Malformed,
+            "the description declares {planes} images, but the file has {pages}"
+        ),
+    };
+
+    let shape = [stack.len(Axis::Z), pixels.height, pixels.width];
+    let axes = if shape[0] > 1 { 3 } else { stack.flat_axes };
+    let spacing = stack
+        .spacing
+        .each_ref()
+        .map(|(step, unit)| (*step, &**unit));
+    let mut metadata =
+        Metadata::checked(&shape[3 - axes..], pixels.dtype)?.calibrated_by_axis(spacing);
+    metadata.channels = product([stack.len(Axis::Channel), pixels.channels])?;
+    metadata.times = stack.len(Axis::Time);
+    metadata.rgb = pixels.rgb && metadata.channels == 3;
+
+    let Stack {
+        pages,
+        order,
+        parts,
+        mut notices,
+        spacing,
+        ..
+    } = stack;
+    if shape[0] > 1 && metadata.spacing.is_some() && spacing[0].0.is_none() {
+        notices.push("the file records no z spacing, so it is taken as 1".to_owned());
+    }
+    let opened = Opened::new(
+        metadata,
+        Planes {
+            pages,
+            order,
+            repeat,
+        },
+    );
+    Ok(Opened {
+        parts,
+        notices,
+        ..opened
+    }
+    .widened_if(pixels.half))
+}
+
+struct Planes {
+    pages: Vec<Page>,
+    order: Vec<(Axis, usize)>,
+    /// The bytes from one plane to the next, if only the first has a page.
+    repeat: u64,
+}
+
+impl Source for Planes {
+    fn read(&mut self, window: &Window, mut out: &mut [u8]) -> Result<()> {
+        let pixels = self.pages[0].pixels;
+        // Several channels are read together only if they are the colours of one page.
+        let channels = &window[Axis::Channel];
+        let (channel_plane, first) = (
+            channels.start / pixels.channels,
+            channels.start % pixels.channels,
+        );
+        let within = window.with(Axis::Channel, first..first + channels.len());
+
+        let mut tasks = Vec::new();
+        for z in window[Axis::Z].clone() {
+            let plane = self.order.iter().fold(0, |plane, &(axis, len)| {
+                plane * len
+                    + match axis {
+                        Axis::Z => z,
+                        Axis::Channel => channel_plane,
+                        _ => window[axis].start,
+                    }
+            });
+            let page = &self.pages[if self.repeat == 0 { plane } else { 0 }];
+            for rows in page.bands(window[Axis::Y].clone()) {
+                let band = within.with(Axis::Z, 0..1).with(Axis::Y, rows);
+                let (piece, rest) = out.split_at_mut(band.len() * pixels.dtype.size());
+                tasks.push((page, band, plane as u64 * self.repeat, piece));
+                out = rest;
+            }
+        }
+        tasks
+            .into_par_iter()
+            .try_for_each(|(page, band, shift, out)| page.read_band(&band, shift, out))
+    }
+}

@@ -1,0 +1,303 @@
+//! One image of a TIFF file: its pixels, and the strips or tiles ("pieces") that hold them.
+
+use std::fmt;
+use std::ops::Range;
+
+use super::compression::Compression;
+use super::directory::{Directory, tag};
+use super::samples::Samples;
+use crate::codec::check_ratio;
+use crate::dtype::Dtype;
+use crate::error::{Result, bail};
+use crate::input::Input;
+use crate::memory;
+use crate::metadata::product;
+use crate::window::{Axis, Window, cell, cells, intersect};
+
+/// What all the pages of a stack must share.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Pixels {
+    pub height: usize,
+    pub width: usize,
+    /// Samples a pixel.
+    pub samples: usize,
+    /// Those that are not alpha.
+    pub channels: usize,
+    pub rgb: bool,
+    pub dtype: Dtype,
+    /// Whether the `U16` values are the bits of 16-bit floats.
+    pub half: bool,
+}
+
+impl fmt::Display for Pixels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let dtype = if self.half { "f16" } else { self.dtype.name() };
+        write!(f, "{} x {} {dtype}", self.height, self.width)?;
+        match self.samples {
+            1 => Ok(()),
+            3 if self.rgb => write!(f, " RGB"),
+            samples => write!(f, " with {samples} samples a pixel"),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Page {
+    pub pixels: Pixels,
+    input: Input,
+    samples: Samples,
+    compression: Compression,
+    /// Whether each byte is stored with its bits reversed.
+    reversed: bool,
+    tiled: bool,
+    piece_height: usize,
+    piece_width: usize,
+    /// Offset and length, by plane of samples, then row, then column.
+    pieces: Vec<(u64, u64)>,
+    /// The bytes of one row of a piece, before compression.
+    row_bytes: usize,
+}
+
+impl Page {
+    pub fn new(directory: &Directory) -> Result<Self> {
+        let number = |tag, default| directory.number(tag, default);
+        let (height, width) = (number(tag::HEIGHT, 0)?, number(tag::WIDTH, 0)?);
+        let tiled = directory.count(tag::TILE_WIDTH) > 0;
+        let (piece_height, piece_width) = match tiled {
+            true => (number(tag::TILE_HEIGHT, 0)?, number(tag::TILE_WIDTH, 0)?),
+            false => (number(tag::ROWS_PER_STRIP, height)?.min(height), width),
+        };
+        let per_pixel = number(tag::SAMPLES_PER_PIXEL, 1)?;
+        if [height, width, piece_height, piece_width, per_pixel].contains(&0) {
+            bail!(
+                Malformed,
+                "a TIFF page lacks its size, or that of its strips or tiles"
+            );
+        } else if number(tag::IMAGE_DEPTH, 1)? != 1 {
+            bail!(Unsupported, "a TIFF with three-dimensional tiles");
+        }
+        let planes = if number(tag::PLANAR_CONFIGURATION, 1)? == 2 {
+            per_pixel
+        } else {
+            1
+        };
+        let samples = Samples::new(directory, per_pixel / planes)?;
+        let compression = Compression::new(directory, &samples)?;
+
+        let extra = directory.numbers(tag::EXTRA_SAMPLES)?;
+        let alphas = extra
+            .iter()
+            .rev()
+            .take_while(|meaning| matches!(meaning, 1 | 2))
+            .count();
+        let channels = per_pixel.saturating_sub(alphas).max(1);
+        let rgb = match number(tag::PHOTOMETRIC, 1)? {
+            2 => channels == 3,
+            6 if compression.converts_to_rgb() => true,
+            6 => bail!(Unsupported, "a YCbCr TIFF, unless it is interleaved JPEG,"),
+            _ => false,
+        };
+
+        let mut page = Self {
+            pixels: Pixels {
+                height,
+                width,
+                samples: per_pixel,
+                channels,
+                rgb,
+                dtype: samples.dtype,
+                half: samples.half,
+            },
+            input: directory.file.input.clone(),
+            row_bytes: product([piece_width, samples.interleaved, samples.bits])?.div_ceil(8),
+            samples,
+            compression,
+            reversed: number(tag::FILL_ORDER, 1)? == 2,
+            tiled,
+            piece_height,
+            piece_width,
+            pieces: Vec::new(),
+        };
+        page.locate_pieces(directory, planes)?;
+        Ok(page)
+    }
+
+    /// Reads where the pieces are, and checks each against the file's size.
+    fn locate_pieces(&mut self, directory: &Directory, planes: usize) -> Result<()> {
+        // Some writers list tiles under the tags of strips.
+        let either = |tiles, strips| {
+            directory.numbers(if directory.count(tiles) > 0 {
+                tiles
+            } else {
+                strips
+            })
+        };
+        let offsets = either(tag::TILE_OFFSETS, tag::STRIP_OFFSETS)?;
+        let lengths = either(tag::TILE_BYTE_COUNTS, tag::STRIP_BYTE_COUNTS)?;
+        let [down, across] = self.grid();
+        let count = product([planes, down, across])?;
+        product([self.piece_height, self.row_bytes, 8])?;
+        let plain = self.compression == Compression::None;
+        if offsets.len() < count || lengths.len() < count && !(plain && lengths.is_empty()) {
+            let listed = offsets.len().min(lengths.len());
+            bail!(
+                Malformed,
+                "a TIFF page of {} needs {count} strips or tiles, but lists {listed}",
+                self.pixels
+            );
+        }
+        for (index, &offset) in offsets[..count].iter().enumerate() {
+            let needed = (self.rows(index / across % down).len() * self.row_bytes) as u64;
+            let length = lengths.get(index).copied().unwrap_or(needed);
+            if self.tiled && (offset, length) == (0, 0) {
+                // A sparse file leaves out its blank tiles.
+            } else if offset < 8 {
+                bail!(Malformed, "a TIFF strip or tile was never written");
+            } else if plain {
+                self.input.require(offset, needed)?;
+                // A 32-bit length cannot be right for a strip of over 4 GiB.
+                if length < needed && needed <= u32::MAX.into() {
+                    bail!(
+                        Malformed,
+                        "a TIFF strip or tile has {length} bytes, but needs {needed}"
+                    );
+                }
+            } else {
+                self.input.require(offset, length)?;
+                check_ratio(needed, length, self.compression.greatest_ratio())?;
+            }
+            self.pieces
+                .push((offset, if plain && length > 0 { needed } else { length }));
+        }
+        if planes == 1 && self.is_one_run() {
+            self.pieces = vec![(offsets[0], self.pieces.iter().map(|piece| piece.1).sum())];
+            self.piece_height = self.pixels.height;
+        }
+        Ok(())
+    }
+
+    /// Whether the page is uncompressed strips that follow each other.
+    fn is_one_run(&self) -> bool {
+        self.is_plain_strips()
+            && self
+                .pieces
+                .windows(2)
+                .all(|pair| pair[0].0 + pair[0].1 == pair[1].0)
+    }
+
+    fn is_plain_strips(&self) -> bool {
+        self.compression == Compression::None && !self.tiled
+    }
+
+    /// Checks that `count` images like this one follow each other, and gives the bytes of each.
+    pub fn repeat(&self, count: usize) -> Result<u64> {
+        if !self.is_one_run() {
+            bail!(
+                Malformed,
+                "the description declares {count} images, but the file has 1"
+            );
+        }
+        let bytes: u64 = self.pieces.iter().map(|piece| piece.1).sum();
+        self.input
+            .require(self.pieces[0].0, bytes.saturating_mul(count as u64))?;
+        Ok(bytes)
+    }
+
+    /// The number of pieces down and across.
+    fn grid(&self) -> [usize; 2] {
+        [
+            self.pixels.height.div_ceil(self.piece_height),
+            self.pixels.width.div_ceil(self.piece_width),
+        ]
+    }
+
+    /// The rows stored in the pieces of grid row `down`. Tiles are padded; the last strip is not.
+    fn rows(&self, down: usize) -> Range<usize> {
+        let rows = cell(down, self.piece_height);
+        if self.tiled {
+            rows
+        } else {
+            intersect(&rows, &(0..self.pixels.height))
+        }
+    }
+
+    /// Splits rows into bands that can be read independently, without decoding anything twice.
+    pub fn bands(&self, rows: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
+        const PLAIN_BAND: usize = 2 << 20;
+        let most = if self.is_plain_strips() {
+            PLAIN_BAND.div_ceil(self.row_bytes)
+        } else {
+            self.piece_height
+        };
+        let height = self.piece_height;
+        cells(&rows, height).flat_map(move |down| {
+            let band = intersect(&cell(down, height), &rows);
+            band.clone()
+                .step_by(most)
+                .map(move |start| start..band.end.min(start + most))
+        })
+    }
+
+    /// Reads a window whose rows are one of the [`bands`](Self::bands), from `shift` bytes further on.
+    pub fn read_band(&self, window: &Window, shift: u64, out: &mut [u8]) -> Result<()> {
+        let [pieces_down, pieces_across] = self.grid();
+        let down = window[Axis::Y].start / self.piece_height;
+        let (size, interleaved) = (self.pixels.dtype.size(), self.samples.interleaved);
+        let mut rows = self.rows(down);
+        let mut skipped = 0;
+        if self.compression == Compression::None {
+            skipped = (window[Axis::Y].start - rows.start) * self.row_bytes;
+            rows = window[Axis::Y].clone();
+        }
+        for plane in cells(&window[Axis::Channel], interleaved) {
+            for across in cells(&window[Axis::X], self.piece_width) {
+                let (offset, length) =
+                    self.pieces[(plane * pieces_down + down) * pieces_across + across];
+                if length == 0 && self.tiled {
+                    continue;
+                }
+                let block = [
+                    (Axis::Y, rows.clone()),
+                    (Axis::X, cell(across, self.piece_width)),
+                    (Axis::Channel, cell(plane, interleaved)),
+                ];
+                let offset = offset + shift + skipped as u64;
+                if block
+                    .iter()
+                    .all(|(axis, covered)| window[*axis] == *covered)
+                {
+                    self.read_piece(offset, length, out)?;
+                } else {
+                    let mut values =
+                        memory::zeroed(rows.len() * self.piece_width * interleaved * size)?;
+                    self.read_piece(offset, length, &mut values)?;
+                    window.place(&block, &values, size, out);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Decodes as many rows of a piece as `out` holds.
+    fn read_piece(&self, offset: u64, length: u64, out: &mut [u8]) -> Result<()> {
+        let unreverse = |bytes: &mut [u8]| {
+            if self.reversed {
+                bytes
+                    .iter_mut()
+                    .for_each(|byte| *byte = byte.reverse_bits());
+            }
+        };
+        self.samples.decode(self.piece_width, out, |stored| {
+            if self.compression == Compression::None {
+                return self
+                    .input
+                    .read_at(offset, stored)
+                    .map(|()| unreverse(stored));
+            }
+            let mut compressed = self.input.bytes(offset, length)?;
+            unreverse(&mut compressed);
+            self.compression
+                .decode(&compressed, self.piece_width, stored)
+        })
+    }
+}

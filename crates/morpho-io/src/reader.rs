@@ -1,0 +1,165 @@
+//! Opening a file, and reading it whole or in slabs.
+
+use std::fmt;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use crate::array::{Array, Values};
+use crate::error::{At, Error, ErrorKind, Result, bail};
+use crate::formats::raw::RawType;
+use crate::formats::{self, Format, slices};
+use crate::metadata::Metadata;
+use crate::overlap;
+use crate::source::Opened;
+use crate::window::{Axis, Window};
+
+/// What to read from a file.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The channel, from 0. Needed if there are several, unless they are red, green and blue.
+    pub channel: Option<usize>,
+    /// The time point, from 0. Needed if there are several.
+    pub time: Option<usize>,
+    /// Takes the file for headerless values of this shape, slowest axis first.
+    pub raw_shape: Option<Vec<usize>>,
+    /// The type of headerless values. Goes with `raw_shape`.
+    pub raw_type: Option<RawType>,
+}
+
+/// Opens a file, a folder of slices or a Zarr store, and checks its header against its size.
+///
+/// A file with several channels or time points opens even if `options` choose none, so that its
+/// [`Metadata`] can be seen; reading it is then an error.
+pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reader, Error> {
+    let path = path.as_ref();
+    let (format, mut opened) = formats::open(path, options).at(path)?;
+    check_choice(options.channel, opened.metadata.channels, "channel").at(path)?;
+    check_choice(options.time, opened.metadata.times, "time").at(path)?;
+    opened.metadata.rgb &= options.channel.is_none();
+    Ok(Reader {
+        path: path.to_owned(),
+        format,
+        opened,
+        channel: options.channel,
+        time: options.time,
+    })
+}
+
+fn check_choice(choice: Option<usize>, count: usize, flag: &str) -> Result<()> {
+    match choice {
+        _ if count == 0 => bail!(Malformed, "the {flag} axis is empty"),
+        Some(index) if index >= count => {
+            bail!(
+                Options,
+                "--{flag} {index} is out of range: the file has {count}, counted from 0"
+            )
+        }
+        _ => Ok(()),
+    }
+}
+
+/// An open image or volume. Decoding runs in the caller's rayon pool.
+pub struct Reader {
+    path: PathBuf,
+    format: Format,
+    opened: Opened,
+    channel: Option<usize>,
+    time: Option<usize>,
+}
+
+impl Reader {
+    /// The shape, type and calibration.
+    pub fn metadata(&self) -> &Metadata {
+        &self.opened.metadata
+    }
+
+    /// The format that was recognised.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// What the user should be told, such as a gap in the numbers of a folder's slices.
+    pub fn notices(&self) -> &[String] {
+        &self.opened.notices
+    }
+
+    /// Reads every voxel. An array that does not fit in memory is refused.
+    pub fn read_all(&mut self) -> Result<Array, Error> {
+        self.read_slab(0..self.metadata().shape[0])
+    }
+
+    /// Reads a range of the first axis, in memory proportional to the range.
+    ///
+    /// Any order works, but ascending ranges are fastest: a file compressed as a single stream is
+    /// decoded from its start whenever a range goes back.
+    ///
+    /// # Panics
+    ///
+    /// If the range is reversed or passes the end of the axis.
+    pub fn read_slab(&mut self, range: Range<usize>) -> Result<Array, Error> {
+        let len = self.metadata().shape[0];
+        assert!(
+            range.start <= range.end && range.end <= len,
+            "no slab {range:?} in 0..{len}"
+        );
+        self.read(range).at(&self.path)
+    }
+
+    /// Refuses an output path that would change this input: the file under any name or link, its
+    /// detached data, anything in its Zarr store, or an image among its slices.
+    pub fn check_output(&self, output: impl AsRef<Path>) -> Result<(), Error> {
+        let output = output.as_ref();
+        let among_slices =
+            self.format == Format::Slices && overlap::lies_within(output, &self.path);
+        if !among_slices {
+            overlap::check_output(output, &self.path)?;
+        } else if slices::is_slice(output) {
+            return Err(ErrorKind::OutputIsInput(self.path.clone())).at(output);
+        }
+        self.opened
+            .parts
+            .iter()
+            .try_for_each(|part| overlap::check_output(output, part))
+    }
+
+    fn read(&mut self, range: Range<usize>) -> Result<Array> {
+        let metadata = &self.opened.metadata;
+        let mut shape = metadata.shape.clone();
+        shape[0] = range.len();
+        let mut window = Window::whole(metadata.shape3()).with(Axis::SPACE[3 - shape.len()], range);
+        window[Axis::Channel] = match (self.channel, metadata.channels) {
+            (Some(channel), _) => channel..channel + 1,
+            (None, count) if count == metadata.samples() => 0..count,
+            (None, count) => bail!(
+                Options,
+                "the file has {count} channels; choose one with --channel 0 to {}",
+                count - 1
+            ),
+        };
+        window[Axis::Time] = match (self.time, metadata.times) {
+            (Some(time), _) => time..time + 1,
+            (None, 1) => 0..1,
+            (None, count) => bail!(
+                Options,
+                "the file has {count} time points; choose one with --time 0 to {}",
+                count - 1
+            ),
+        };
+        let mut values = Values::zeroed(metadata.dtype, window.len())?;
+        if !values.is_empty() {
+            self.opened.source.read(&window, values.bytes_mut())?;
+        }
+        Ok(Array::from_parts(values, &shape, metadata.rgb))
+    }
+}
+
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Reader");
+        fields
+            .field("path", &self.path)
+            .field("metadata", self.metadata())
+            .finish_non_exhaustive()
+    }
+}
