@@ -72,31 +72,40 @@ impl<C: Clustering> ClusteredUnionFind<C> {
         self.clustering.skeleton_vertex(self.skeleton.find(slot))
     }
 
-    /// Does the clusters' part of up to [`BATCH`] unions, and returns the skeleton's.
+    /// Makes up to [`BATCH`] unions: first the clusters' part of each, then the skeleton's.
     ///
-    /// No branch depends on what a cluster holds, so the cache misses of many edges overlap.
-    fn merge_in_clusters<'a>(
-        &mut self,
-        sites: &[Site],
-        pending: &'a mut [[u32; 2]; BATCH],
-    ) -> &'a [[u32; 2]] {
-        let (mut count, mut merged) = (0, 0);
-        for &site in sites {
-            match site {
-                Site::Skeleton(slots) => {
-                    pending[count] = slots;
-                    count += 1;
-                }
-                Site::Cluster(cluster, [a, b]) => {
-                    let roots @ [absorbed, kept] = self.clusters[cluster as usize].merge(a, b);
-                    pending[count] = roots.map(|root| self.clustering.boundary_slot(cluster, root));
-                    count += usize::from((absorbed != kept) & is_boundary(absorbed));
-                    merged += usize::from((absorbed != kept) & !is_boundary(absorbed));
-                }
+    /// No branch of the first pass depends on what a cluster holds, so its cache misses overlap.
+    fn union_sites(&mut self, sites: &mut [Site]) -> Result<(), UnionError> {
+        let (mut pending, mut merged) = (0, 0);
+        for index in 0..sites.len() {
+            if let Site::Cluster(cluster, [a, b]) = sites[index] {
+                let roots @ [absorbed, kept] = self.clusters[cluster as usize].merge(a, b);
+                sites[pending] = Site::Cluster(cluster, roots);
+                pending += usize::from((absorbed != kept) & is_boundary(absorbed));
+                merged += usize::from((absorbed != kept) & !is_boundary(absorbed));
+            } else {
+                sites[pending] = sites[index];
+                pending += 1;
             }
         }
-        self.set_count -= merged;
-        &pending[..count]
+        let mut pairs = [[0; 2]; BATCH];
+        for (pair, &site) in pairs.iter_mut().zip(&sites[..pending]) {
+            *pair = match site {
+                Site::Skeleton(slots) => slots,
+                Site::Cluster(cluster, roots) => self.boundary_slots(cluster, roots),
+            };
+            pair.iter().for_each(|&slot| self.skeleton.prefetch(slot));
+        }
+        let before = self.skeleton.set_count();
+        self.skeleton.union_all(&pairs[..pending])?;
+        self.set_count -= merged + before - self.skeleton.set_count();
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn boundary_slots(&self, cluster: u32, [a, b]: [u8; 2]) -> [u32; 2] {
+        let slot = |label| self.clustering.boundary_slot(cluster, label);
+        [slot(a), slot(b)]
     }
 }
 
@@ -137,7 +146,7 @@ impl<C: Clustering> DisjointSets for ClusteredUnionFind<C> {
                         absorbed: self.clustering.member(cluster, absorbed),
                     }));
                 }
-                roots.map(|root| self.clustering.boundary_slot(cluster, root))
+                self.boundary_slots(cluster, roots)
             }
         };
         Ok(self.skeleton.union(a, b).map(|slots| {
@@ -151,8 +160,10 @@ impl<C: Clustering> DisjointSets for ClusteredUnionFind<C> {
 
     fn union_all(&mut self, edges: &[[u32; 2]]) -> Result<(), UnionError> {
         let mut sites = [Site::Skeleton([0; 2]); BATCH];
-        let mut pending = [[0; 2]; BATCH];
         for batch in edges.chunks(BATCH) {
+            for &end in batch.as_flattened() {
+                self.clustering.prefetch_tables(end);
+            }
             let mut count = 0;
             let located = batch.iter().try_for_each(|&[a, b]| {
                 sites[count] = self.site(a, b)?;
@@ -162,10 +173,7 @@ impl<C: Clustering> DisjointSets for ClusteredUnionFind<C> {
                 count += 1;
                 Ok(())
             });
-            let pending = self.merge_in_clusters(&sites[..count], &mut pending);
-            let before = self.skeleton.set_count();
-            self.skeleton.union_all(pending)?;
-            self.set_count -= before - self.skeleton.set_count();
+            self.union_sites(&mut sites[..count])?;
             located?;
         }
         Ok(())
@@ -173,6 +181,9 @@ impl<C: Clustering> DisjointSets for ClusteredUnionFind<C> {
 
     #[inline]
     fn prefetch(&self, element: u32) {
+        if self.clustering.prefetch_tables(element) {
+            return;
+        }
         match self.site(element, element) {
             Ok(Site::Skeleton([slot, _])) => self.skeleton.prefetch(slot),
             Ok(Site::Cluster(cluster, _)) => {

@@ -15,10 +15,13 @@ mod clustering;
 mod disjoint_sets;
 mod micro;
 mod partition;
+mod rows;
 mod tarjan;
 
 pub use clustered::ClusteredUnionFind;
-pub use clustering::{Clustering, ClusteringError, GridClustering};
+pub use clustering::{
+    Clustering, ClusteringError, GraphClustering, GridClustering, TreeDecomposition,
+};
 pub use disjoint_sets::{DisjointSets, Merge, UnionError};
 pub use micro::MicroSet;
 pub use partition::Partition;

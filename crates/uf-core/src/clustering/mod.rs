@@ -1,9 +1,20 @@
 //! Ways to cut a graph into small clusters by removing a skeleton of vertices.
 
+mod decomposition;
 mod divisor;
+mod elimination;
+mod forest;
+mod graph;
 mod grid;
+mod growth;
+mod planar;
 
+pub use decomposition::TreeDecomposition;
+pub use graph::GraphClustering;
 pub use grid::GridClustering;
+
+use crate::UnionFind;
+use crate::rows::Rows;
 
 /// A division of a graph's vertices into a skeleton and clusters, with no edge between clusters.
 ///
@@ -43,6 +54,56 @@ pub enum ClusteringError {
     /// The graph needs indices of more than 31 bits.
     #[error("the graph is too large to cluster: its indices need more than 31 bits")]
     TooLarge,
+    /// An edge or a bag names a vertex that does not exist.
+    #[error("vertex {vertex} is out of range: there are {vertex_count} vertices")]
+    OutOfRange {
+        /// The offending vertex, or the offending bag for a link between bags.
+        vertex: u32,
+        /// How many there are.
+        vertex_count: usize,
+    },
+    /// The edges of a forest, or the links of a tree decomposition, are not a forest.
+    #[error("not a forest: the edge from {0} to {1} closes a cycle")]
+    Cycle(u32, u32),
+    /// A tree decomposition leaves out a vertex.
+    #[error("not a tree decomposition of the graph: no bag holds vertex {0}")]
+    UncoveredVertex(u32),
+    /// A tree decomposition leaves out an edge.
+    #[error("not a tree decomposition of the graph: no bag holds both {0} and {1}")]
+    UncoveredEdge(u32, u32),
+    /// The bags that hold a vertex are not a subtree.
+    #[error("not a tree decomposition: the bags that hold vertex {0} are not connected")]
+    ScatteredVertex(u32),
+    /// The elimination heuristic needs a greater width than it was allowed.
+    #[error("found no tree decomposition of width {0} or less")]
+    TooWide(usize),
+    /// The graph cannot be drawn in the plane without crossings.
+    #[error("the graph is not planar")]
+    NotPlanar,
+}
+
+/// Stands for a missing vertex, edge or bag.
+const NONE: u32 = u32::MAX;
+
+fn check_vertices(vertices: &[u32], vertex_count: usize) -> Result<(), ClusteringError> {
+    if vertex_count > UnionFind::MAX_LEN {
+        return Err(ClusteringError::TooLarge);
+    }
+    match vertices.iter().find(|&&v| v as usize >= vertex_count) {
+        Some(&vertex) => Err(ClusteringError::OutOfRange {
+            vertex,
+            vertex_count,
+        }),
+        None => Ok(()),
+    }
+}
+
+/// The sorted neighbours of each vertex, without loops or doubled edges.
+fn adjacency(vertex_count: usize, edges: &[[u32; 2]]) -> Result<Rows, ClusteringError> {
+    check_vertices(edges.as_flattened(), vertex_count)?;
+    let proper = edges.iter().filter(|[a, b]| a != b);
+    let arcs = proper.flat_map(|&[a, b]| [(a, b), (b, a)]);
+    Ok(Rows::group(vertex_count, arcs).into_sets())
 }
 
 pub(crate) mod layout {
@@ -63,7 +124,7 @@ pub(crate) mod layout {
         /// Where two vertices in range are stored. Never `None` if they are equal or adjacent.
         fn site(&self, a: u32, b: u32) -> Option<Site>;
 
-        /// The skeleton slot of a boundary label. Any number for the label of a member.
+        /// The skeleton slot of a boundary label.
         fn boundary_slot(&self, cluster: u32, label: u8) -> u32;
 
         /// The vertex with a member's label.
@@ -71,5 +132,10 @@ pub(crate) mod layout {
 
         /// The vertex in a slot of the skeleton.
         fn skeleton_vertex(&self, slot: u32) -> u32;
+
+        /// Starts loading the table that [`site`](Self::site) must read for `vertex`, if any.
+        fn prefetch_tables(&self, _vertex: u32) -> bool {
+            false
+        }
     }
 }
