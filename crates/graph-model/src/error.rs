@@ -37,6 +37,26 @@ pub enum Error {
         /// The number of vertices.
         vertex_count: usize,
     },
+    /// An edge's weight is NaN, which has no place in the order.
+    #[error("the weight of edge {0} is NaN")]
+    NanWeight(usize),
+    /// An array's shape is not the grid's.
+    #[error("expected an array of shape {expected:?}, found {found:?}")]
+    Shape {
+        /// The grid's shape.
+        expected: Vec<usize>,
+        /// The array's shape.
+        found: Vec<usize>,
+    },
+    /// An image is said to have no channel.
+    #[error("an image needs at least one channel")]
+    NoChannel,
+    /// The width of a Gaussian is not a usable number.
+    #[error("sigma must be above 0 and at most 10000 pixels, not {0}")]
+    Sigma(f64),
+    /// The caller's union-find refused an edge.
+    #[error(transparent)]
+    Union(#[from] uf_core::UnionError),
     /// A parent comes before its child, or is not a node.
     #[error("node {node} has parent {parent}, which is neither itself nor a later node")]
     Parent {

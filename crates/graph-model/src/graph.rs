@@ -1,6 +1,6 @@
 //! Explicit undirected graphs.
 
-use crate::{Domain, Error, MAX_VERTICES};
+use crate::{Domain, Error, MAX_VERTICES, Topology};
 
 /// An undirected graph as a list of edges, at 8 bytes an edge. Loops and doubled edges may occur.
 ///
@@ -96,6 +96,21 @@ impl Graph {
             }
         }
         Adjacency { starts, neighbours }
+    }
+}
+
+impl Topology for Graph {
+    fn vertex_count(&self) -> usize {
+        self.vertex_count
+    }
+
+    #[inline]
+    fn contains(&self, _: u32) -> bool {
+        true
+    }
+
+    fn for_each_edge(&self, visit: impl FnMut([u32; 2])) {
+        self.edges.iter().copied().for_each(visit);
     }
 }
 

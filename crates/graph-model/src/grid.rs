@@ -3,7 +3,8 @@
 use bitvec::vec::BitVec;
 use smallvec::SmallVec;
 
-use crate::{Connectivity, Domain, Error, MAX_VERTICES};
+use crate::storage::Direction;
+use crate::{Connectivity, Domain, Error, MAX_VERTICES, Topology};
 
 /// The graph of an image of 1 to 3 axes: vertices are raster indices, and edges are arithmetic.
 ///
@@ -135,6 +136,12 @@ impl Grid {
         self.mask.is_some()
     }
 
+    /// Whether the mask, if there is one, keeps `vertex`.
+    #[inline]
+    pub fn contains(&self, vertex: u32) -> bool {
+        self.mask.as_ref().is_none_or(|mask| mask[vertex as usize])
+    }
+
     /// The (z, y, x) moves from a pixel to its neighbours, in raster order.
     /// None is along an axis of one pixel.
     pub fn steps(&self) -> &[[isize; 3]] {
@@ -157,9 +164,59 @@ impl Grid {
         neighbours
     }
 
+    /// The ways in which an edge leads from its lower end to its higher one, in edge order.
+    ///
+    /// An edge round a periodic axis is one long move back across it.
+    pub(crate) fn directions(&self) -> Vec<Direction> {
+        let mut moves = self.steps.clone();
+        for axis in (0..3).filter(|&axis| self.wraps[axis]) {
+            let along = moves.iter().filter(|step| step[axis] != 0);
+            let round = along.copied().map(|mut step| {
+                step[axis] *= 1 - self.extent[axis] as isize;
+                step
+            });
+            moves.extend(round.collect::<Vec<_>>());
+        }
+        moves.retain(|&step| step > [0; 3] && self.vertex_count() > 0);
+        moves.sort_unstable();
+        moves
+            .into_iter()
+            .map(|step| Direction::new(step, self.extent))
+            .collect()
+    }
+
+    /// Calls `visit` in edge order with each edge's ends, the number of its direction, and its
+    /// place among the edges of that direction.
+    #[inline]
+    pub(crate) fn walk_edges(
+        &self,
+        directions: &[Direction],
+        mut visit: impl FnMut([u32; 2], usize, usize),
+    ) {
+        let [_, height, width] = self.extent;
+        for row in 0..self.vertex_count().checked_div(width).unwrap_or(0) {
+            let start = |direction: &Direction| direction.row_start([row / height, row % height]);
+            let starts: SmallVec<[_; 13]> = directions.iter().map(start).collect();
+            for x in 0..width {
+                let lower = (row * width + x) as u32;
+                for (number, (direction, start)) in directions.iter().zip(&starts).enumerate() {
+                    let (columns, higher) =
+                        (direction.columns(), lower.wrapping_add(direction.offset()));
+                    if let Some(start) = start
+                        && columns.contains(&x)
+                        && self.contains(lower)
+                        && self.contains(higher)
+                    {
+                        visit([lower, higher], number, start + x - columns.start);
+                    }
+                }
+            }
+        }
+    }
+
     /// The vertex one `step` from `position`, unless that leaves the grid.
     #[inline]
-    pub(crate) fn step_from(&self, position: [usize; 3], step: [isize; 3]) -> Option<u32> {
+    fn step_from(&self, position: [usize; 3], step: [isize; 3]) -> Option<u32> {
         let mut vertex = 0;
         for axis in 0..3 {
             let side = self.extent[axis];
@@ -183,7 +240,7 @@ impl Domain for Grid {
 
     #[inline]
     fn contains(&self, vertex: u32) -> bool {
-        self.mask.as_ref().is_none_or(|mask| mask[vertex as usize])
+        self.contains(vertex)
     }
 
     #[inline]
@@ -195,6 +252,21 @@ impl Domain for Grid {
                 _ => {}
             }
         }
+    }
+}
+
+impl Topology for Grid {
+    fn vertex_count(&self) -> usize {
+        self.vertex_count()
+    }
+
+    #[inline]
+    fn contains(&self, vertex: u32) -> bool {
+        self.contains(vertex)
+    }
+
+    fn for_each_edge(&self, mut visit: impl FnMut([u32; 2])) {
+        self.walk_edges(&self.directions(), |ends, _, _| visit(ends));
     }
 }
 
@@ -237,6 +309,13 @@ mod tests {
                     .filter(|&b| mask[b as usize] && touch(a, b));
                 assert!(expected.eq(grid.neighbours(a)), "{grid:?} at {a}");
             }
+            let mut edges = Vec::new();
+            grid.for_each_edge(|ends| edges.push(ends));
+            let pairs = vertices
+                .clone()
+                .flat_map(|a| (a..vertices.end).map(move |b| [a, b]));
+            let kept = |&[a, b]: &[u32; 2]| mask[a as usize] && mask[b as usize] && touch(a, b);
+            assert!(pairs.filter(kept).eq(edges), "{grid:?}");
         }
     }
 

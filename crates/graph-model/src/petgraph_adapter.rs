@@ -1,8 +1,9 @@
 //! Conversions from and to `petgraph`.
 
+use petgraph::graph::UnGraph;
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeIndexable};
 
-use crate::{Error, Graph, MAX_VERTICES};
+use crate::{Error, Graph, MAX_VERTICES, Value, WeightedGraph};
 
 impl Graph {
     /// The structure of any `petgraph` graph. Vertices keep their indices, edges keep the order of
@@ -20,5 +21,64 @@ impl Graph {
             graph.node_bound(),
             graph.edge_references().map(ends).collect(),
         )
+    }
+
+    /// The same vertices and edges, with the same indices.
+    pub fn to_petgraph(&self) -> UnGraph<(), ()> {
+        let mut graph = edgeless(self.vertex_count());
+        graph.extend_with_edges(self.edges().iter().map(|&[a, b]| (a, b)));
+        graph
+    }
+}
+
+impl<W: Value> WeightedGraph<W> {
+    /// Like [`Graph::from_petgraph`], with a weight made from each edge.
+    ///
+    /// ```
+    /// use graph_model::WeightedGraph;
+    /// let roads = petgraph::graph::UnGraph::<(), f32>::from_edges([(0, 1, 2.5), (2, 1, 0.5)]);
+    /// let graph = WeightedGraph::from_petgraph(&roads, |edge| *edge.weight())?;
+    /// assert_eq!(graph.weights(), [2.5, 0.5]);
+    /// assert_eq!(graph.to_petgraph().edge_endpoints(1.into()), Some((2.into(), 1.into())));
+    /// # Ok::<(), graph_model::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`WeightedGraph::new`].
+    pub fn from_petgraph<G: IntoEdgeReferences + NodeIndexable>(
+        graph: G,
+        weigh: impl FnMut(G::EdgeRef) -> W,
+    ) -> Result<Self, Error> {
+        let weights: Vec<W> = graph.edge_references().map(weigh).collect();
+        Self::new(&weights, Graph::from_petgraph(graph)?)
+    }
+
+    /// The same vertices, edges and weights, with the same indices.
+    pub fn to_petgraph(&self) -> UnGraph<(), W> {
+        let mut graph = edgeless(self.vertex_count());
+        self.for_each_weighted_edge(|[a, b], weight| {
+            graph.add_edge(a.into(), b.into(), weight);
+        });
+        graph
+    }
+}
+
+fn edgeless<E>(vertex_count: usize) -> UnGraph<(), E> {
+    let mut graph = UnGraph::with_capacity(vertex_count, 0);
+    for _ in 0..vertex_count {
+        graph.add_node(());
+    }
+    graph
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_round_trip_keeps_lone_vertices_loops_and_order() {
+        let graph = Graph::new(5, vec![[2, 0], [1, 1], [2, 0]]).unwrap();
+        assert_eq!(Graph::from_petgraph(&graph.to_petgraph()), Ok(graph));
     }
 }

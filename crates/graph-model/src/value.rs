@@ -43,6 +43,18 @@ pub trait Value:
 
     /// The nearest value of this type. Integers saturate, and take NaN as 0.
     fn from_f64(value: f64) -> Self;
+
+    /// The absolute difference, rounded once. Equal infinities differ by 0.
+    #[inline]
+    fn distance(self, other: Self) -> f64 {
+        if !Self::IS_FLOAT {
+            self.key().to_u64().abs_diff(other.key().to_u64()) as f64
+        } else if self == other {
+            0.0
+        } else {
+            (self.to_f64() - other.to_f64()).abs()
+        }
+    }
 }
 
 /// `u8`, `u16`, `u32` or `u64`: a [`Value`] that is its own key.

@@ -1,0 +1,171 @@
+//! How a [`WeightedGraph`](crate::WeightedGraph) holds its weights, for algorithms that read them
+//! in bulk. Weights are held as their [keys](crate::Value::key).
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::{Error, Graph, Grid, Key, MAX_VERTICES};
+
+/// The edges of a weighted graph.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Storage<K> {
+    /// Those of a grid.
+    Grid(GridKeys<K>),
+    /// Those of an explicit graph, with a key for each.
+    List(Graph, Vec<K>),
+}
+
+/// One way in which the edges of a grid lead from their lower end to their higher one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Direction {
+    step: [isize; 3],
+    offset: u32,
+    /// The box of pixels from which the step stays in the grid.
+    origins: [Range<usize>; 3],
+}
+
+impl Direction {
+    pub(crate) fn new(step: [isize; 3], extent: [usize; 3]) -> Self {
+        let offset = (0..3).fold(0, |offset, axis| {
+            offset * extent[axis] as isize + step[axis]
+        });
+        let origins = [0, 1, 2].map(|axis| {
+            step[axis].min(0).unsigned_abs()..extent[axis] - step[axis].max(0).unsigned_abs()
+        });
+        Self {
+            step,
+            offset: offset as u32,
+            origins,
+        }
+    }
+
+    /// The move along z, y and x. Round a periodic axis it is a long move back across the grid.
+    pub fn step(&self) -> [isize; 3] {
+        self.step
+    }
+
+    /// The higher end less the lower end.
+    #[inline]
+    pub fn offset(&self) -> u32 {
+        self.offset
+    }
+
+    /// The x of the pixels that have an edge in this direction, in a row where any has.
+    #[inline]
+    pub fn columns(&self) -> Range<usize> {
+        self.origins[2].clone()
+    }
+
+    /// How many edges in this direction start before the row, if any starts in it.
+    #[inline]
+    pub(crate) fn row_start(&self, [z, y]: [usize; 2]) -> Option<usize> {
+        let [planes, rows, columns] = &self.origins;
+        (planes.contains(&z) && rows.contains(&y))
+            .then(|| ((z - planes.start) * rows.len() + y - rows.start) * columns.len())
+    }
+}
+
+/// The keys of a grid's edges: for each direction, an image of the edges that start at each pixel.
+///
+/// An edge with an end that is masked out is stored as [`Key::MAX`], which a real edge may be too.
+/// The number of pixels times the number of directions is at most [`MAX_VERTICES`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GridKeys<K> {
+    grid: Grid,
+    directions: Vec<Direction>,
+    images: Vec<Vec<K>>,
+}
+
+/// Writes the keys of consecutive edges of one direction, given the ends of the first.
+pub(crate) type WeighRun<'a> = dyn Fn([usize; 2], &mut [u64]) + Sync + 'a;
+
+impl<K: Key> GridKeys<K> {
+    /// Weighs the edges row by row, on all cores.
+    pub(crate) fn new(grid: Grid, weigh: &WeighRun) -> Self {
+        const RUN: usize = 512;
+        let directions = grid.directions();
+        let [_, height, width] = grid.extent();
+        let image = |direction: &Direction| {
+            let [planes, rows, columns] = &direction.origins;
+            let mut keys = morpho_buffer::zeroed(planes.len() * rows.len() * columns.len());
+            let lines = keys.par_chunks_mut(columns.len()).enumerate();
+            lines.for_each_init(
+                || [0; RUN],
+                |wide, (line, keys)| {
+                    let (z, y) = (
+                        planes.start + line / rows.len(),
+                        rows.start + line % rows.len(),
+                    );
+                    let firsts = ((z * height + y) * width + columns.start..).step_by(RUN);
+                    for (keys, lower) in keys.chunks_mut(RUN).zip(firsts) {
+                        weigh(
+                            [lower, lower + direction.offset as usize],
+                            &mut wide[..keys.len()],
+                        );
+                        keys.iter_mut()
+                            .zip(&*wide)
+                            .for_each(|(key, &wide)| *key = K::from_u64(wide));
+                        if grid.is_masked() {
+                            for (key, lower) in keys.iter_mut().zip(lower as u32..) {
+                                if !(grid.contains(lower)
+                                    && grid.contains(lower + direction.offset))
+                                {
+                                    *key = K::MAX;
+                                }
+                            }
+                        }
+                    }
+                },
+            );
+            keys
+        };
+        let images = directions.iter().map(image).collect();
+        Self {
+            grid,
+            directions,
+            images,
+        }
+    }
+
+    /// Takes the keys from `next`, in edge order.
+    pub(crate) fn from_sequence(grid: Grid, mut next: impl FnMut() -> K) -> Self {
+        let mut keys = Self::new(grid, &|_, _| {});
+        keys.grid
+            .walk_edges(&keys.directions, |_, direction, place| {
+                keys.images[direction][place] = next();
+            });
+        keys
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The directions, in the order of the edges that start at one pixel.
+    pub fn directions(&self) -> &[Direction] {
+        &self.directions
+    }
+
+    /// The keys of the edges in one direction that start in the row at (z, y), one for each of the
+    /// direction's [`columns`](Direction::columns). `None` if there is no such row or edge.
+    #[inline]
+    pub fn row(&self, direction: usize, row: [usize; 2]) -> Option<&[K]> {
+        let start = self.directions[direction].row_start(row)?;
+        Some(&self.images[direction][start..][..self.directions[direction].columns().len()])
+    }
+
+    pub(crate) fn for_each(&self, mut visit: impl FnMut([u32; 2], K)) {
+        self.grid
+            .walk_edges(&self.directions, |ends, direction, place| {
+                visit(ends, self.images[direction][place]);
+            });
+    }
+}
+
+/// Refuses a grid whose edges 32 bits cannot number as (pixel, direction).
+pub(crate) fn check_edge_count(grid: &Grid) -> Result<(), Error> {
+    let edges = grid.vertex_count() as u128 * grid.directions().len() as u128;
+    Error::check_size("edges", edges, MAX_VERTICES)
+}
