@@ -24,6 +24,7 @@
 mod array;
 mod codec;
 mod dtype;
+pub mod edge_list;
 mod error;
 mod flat;
 mod formats;
