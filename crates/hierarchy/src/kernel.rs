@@ -1,0 +1,56 @@
+//! A slice that several threads may read and write at scattered places.
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+
+use graph_model::Key;
+
+/// A mutable slice, accessed only through relaxed atomics, which compile to plain moves.
+#[derive(Clone, Copy)]
+pub(crate) struct Shared<'a, K> {
+    start: *mut K,
+    len: usize,
+    borrow: PhantomData<&'a mut [K]>,
+}
+
+// SAFETY: every access is atomic, and `Key` is sealed to plain integers.
+unsafe impl<K: Key> Sync for Shared<'_, K> {}
+
+impl<'a, K: Key> Shared<'a, K> {
+    pub fn new(slice: &'a mut [K]) -> Self {
+        // Only `u64` on some 32-bit targets is less aligned than its atomic, and allocators align it.
+        assert!(slice.is_empty() || slice.as_ptr().addr().is_multiple_of(size_of::<K>()));
+        Self {
+            start: slice.as_mut_ptr(),
+            len: slice.len(),
+            borrow: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub fn set(self, index: u32, value: K) {
+        assert!((index as usize) < self.len);
+        let (place, value) = (self.start.wrapping_add(index as usize), value.to_u64());
+        // SAFETY: the place is in bounds and aligned to its size, which is the atomic's. The slice
+        // is borrowed exclusively for `'a`, so it is accessed in no other way.
+        unsafe {
+            match K::BITS {
+                8 => AtomicU8::from_ptr(place.cast()).store(value as u8, Relaxed),
+                16 => AtomicU16::from_ptr(place.cast()).store(value as u16, Relaxed),
+                32 => AtomicU32::from_ptr(place.cast()).store(value as u32, Relaxed),
+                _ => AtomicU64::from_ptr(place.cast()).store(value, Relaxed),
+            }
+        }
+    }
+}
+
+impl Shared<'_, u32> {
+    #[inline(always)]
+    pub fn get(self, index: u32) -> u32 {
+        assert!((index as usize) < self.len);
+        // SAFETY: as in `set`.
+        unsafe { AtomicU32::from_ptr(self.start.add(index as usize)).load(Relaxed) }
+    }
+}

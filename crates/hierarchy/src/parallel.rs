@@ -1,0 +1,107 @@
+//! Splitting passes over arrays among the threads of the current pool.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use graph_model::Key;
+use rayon::prelude::*;
+
+use crate::NONE;
+use crate::kernel::Shared;
+
+/// Fewer items than this are not worth handing to another thread.
+const GRAIN: usize = 4096;
+
+/// Cuts `0..len` into about two ranges a thread, at multiples of `unit`.
+pub(crate) fn split(len: usize, unit: usize) -> Vec<Range<usize>> {
+    let count = (2 * rayon::current_num_threads()).min(len / GRAIN).max(1);
+    let size = len.div_ceil(count).max(1).next_multiple_of(unit.max(1));
+    (0..len)
+        .step_by(size)
+        .map(|start| start..len.min(start + size))
+        .collect()
+}
+
+/// Consecutive ranges from 0, of these lengths.
+pub(crate) fn ranges_of(lengths: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
+    let mut stop = 0;
+    let range = |len| {
+        stop += len;
+        stop - len..stop
+    };
+    lengths.into_iter().map(range).collect()
+}
+
+/// The pieces of `slice` in consecutive `ranges` from 0, each with its range.
+pub(crate) fn pieces<'a, T>(
+    mut slice: &'a mut [T],
+    ranges: &[Range<usize>],
+) -> impl Iterator<Item = (Range<usize>, &'a mut [T])> {
+    ranges.iter().map(move |range| {
+        let piece = slice.split_off_mut(..range.len());
+        (range.clone(), piece.expect("the ranges lie in the slice"))
+    })
+}
+
+/// Runs `work` on each task in parallel, and returns the results in order.
+pub(crate) fn map<T: Send, R: Send>(
+    tasks: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    // Behind `dyn`, rayon's machinery is compiled once instead of once a caller and key type.
+    fn run(count: usize, task: &(dyn Fn(usize) + Sync)) {
+        (0..count).into_par_iter().with_max_len(1).for_each(task);
+    }
+    let slots: Vec<_> = tasks
+        .into_iter()
+        .map(|task| Mutex::new((Some(task), None)))
+        .collect();
+    run(slots.len(), &|index| {
+        let (task, result) = &mut *slots[index].lock().expect("a slot has one user");
+        *result = task.take().map(&work);
+    });
+    slots
+        .into_iter()
+        .filter_map(|slot| slot.into_inner().ok()?.1)
+        .collect()
+}
+
+/// Replaces each item with `new(index, item)`.
+pub(crate) fn update<T: Copy + Send>(items: &mut [T], new: impl Fn(usize, T) -> T + Sync + Copy) {
+    map(
+        pieces(items, &split(items.len(), 1)),
+        move |(range, piece)| {
+            range
+                .zip(piece)
+                .for_each(|(index, item)| *item = new(index, *item));
+        },
+    );
+}
+
+/// Sets each of `outputs` from the input at its index.
+pub(crate) fn convert<T: Copy + Sync, U: Send>(
+    inputs: &[T],
+    outputs: &mut [U],
+    output: impl Fn(usize, T) -> U + Sync + Copy,
+) {
+    map(
+        pieces(outputs, &split(inputs.len(), 1)),
+        move |(range, piece)| {
+            for ((slot, &input), index) in piece.iter_mut().zip(&inputs[range.clone()]).zip(range) {
+                *slot = output(index, input);
+            }
+        },
+    );
+}
+
+/// Writes each value at its place in `output`, unless that place is [`NONE`].
+pub(crate) fn scatter<K: Key>(values: &[K], places: &[u32], output: &mut [K]) {
+    let output = Shared::new(output);
+    map(split(places.len(), 1), move |range| {
+        for (&value, &place) in values[range.clone()].iter().zip(&places[range]) {
+            if place != NONE {
+                output.set(place, value);
+            }
+        }
+    });
+}

@@ -1,0 +1,68 @@
+//! From the basins of the first round to the watershed cut.
+//!
+//! Ties split a plateau into several basins, of which some are no minimum. Kruskal joins such a
+//! basin to a neighbour, without making a watershed edge, by an edge that weighs as little as the
+//! basin's bottom. Edges of different weights never compete for a basin, so edge order is enough.
+
+use graph_model::Key;
+use uf_core::UnionFind;
+
+use super::{Basins, Wanted};
+use crate::{NONE, parallel};
+
+impl<K: Key> Basins<'_, K> {
+    /// A number for each vertex's catchment basin or [`NONE`] if it has no edge, and a bound on them.
+    pub fn catchments(&self) -> (Vec<u32>, usize) {
+        let (drains, mut names) = (
+            self.drains(),
+            morpho_buffer::zeroed(self.vertices.links.len()),
+        );
+        parallel::convert(&self.vertices.links, &mut names, |_, basin| {
+            follow(&drains, basin)
+        });
+        (names, drains.len())
+    }
+
+    /// Like [`Basins::catchments`], in the memory of the basins.
+    pub fn into_catchments(mut self) -> (Vec<u32>, usize) {
+        let drains = self.drains();
+        parallel::update(&mut self.vertices.links, |_, basin| follow(&drains, basin));
+        (self.vertices.links, drains.len())
+    }
+
+    /// For each basin, one that stands for its catchment basin.
+    fn drains(&self) -> Vec<u32> {
+        let mut bottoms = morpho_buffer::zeroed::<K>(self.groups.roots.len());
+        parallel::convert(&self.groups.roots, &mut bottoms, |_, root| {
+            self.vertices.keys[root as usize]
+        });
+        let lists = parallel::map(self.edges_between(Wanted::Descending), |mut edges| {
+            edges.retain(|&edge| {
+                edge.ends
+                    .map(|end| bottoms[end as usize])
+                    .contains(&{ edge.key })
+            });
+            edges.sort_by_key(|edge| edge.id);
+            edges
+        });
+
+        let mut sets = UnionFind::new(bottoms.len());
+        for edge in lists.into_iter().flatten() {
+            let [a, b] = edge.ends.map(|end| sets.find(end));
+            let depths = [a, b].map(|set| bottoms[set as usize]);
+            if depths.contains(&{ edge.key })
+                && let Some(merge) = sets.union(a, b)
+            {
+                bottoms[merge.kept as usize] = depths[0].min(depths[1]);
+            }
+        }
+        let mut drains = morpho_buffer::zeroed(bottoms.len());
+        parallel::update(&mut drains, |basin, _| sets.representative(basin as u32));
+        drains
+    }
+}
+
+#[inline]
+fn follow(drains: &[u32], basin: u32) -> u32 {
+    drains.get(basin as usize).copied().unwrap_or(NONE)
+}

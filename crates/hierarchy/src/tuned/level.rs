@@ -1,0 +1,142 @@
+//! The clusters of one round, and how their exits group them.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use graph_model::Key;
+
+use crate::kernel::Shared;
+use crate::{NONE, parallel};
+
+/// The exit of each cluster of a level.
+pub(super) struct Level<K> {
+    /// The exit's key, or `K::MAX` for a cluster that is a whole component.
+    pub keys: Vec<K>,
+    /// The exit's id, or [`NONE`].
+    pub edges: Vec<u32>,
+    /// The cluster at the exit's other end, or the cluster itself. After [`Level::group`], the
+    /// cluster of the next level, or [`NONE`].
+    pub links: Vec<u32>,
+}
+
+/// The clusters of the next level.
+pub(super) struct Groups {
+    /// Those whose root is in each task's range.
+    ranges: Vec<Range<usize>>,
+    /// For each, the lower of the two members that share their exit: the group's lightest edge.
+    pub roots: Vec<u32>,
+}
+
+impl Groups {
+    pub fn into_ranges(self) -> Vec<Range<usize>> {
+        self.ranges
+    }
+}
+
+/// The arrays of a [`Level`] in one task's range.
+pub(super) struct Exits<'a, K> {
+    pub range: Range<usize>,
+    pub keys: &'a mut [K],
+    pub edges: &'a mut [u32],
+    pub links: &'a mut [u32],
+}
+
+/// An exit as a number that compares by (key, id), with room for a cluster in its low bits.
+#[inline(always)]
+pub(super) fn pack<K: Key>(key: K, id: u32, cluster: u32) -> u128 {
+    u128::from(key.to_u64()) << 64 | u128::from(u64::from(id) << 32 | u64::from(cluster))
+}
+
+impl<K: Key> Level<K> {
+    /// The level whose arrays `fill` writes, range by range on all cores.
+    pub fn new(ranges: &[Range<usize>], fill: impl Fn(Exits<K>) + Sync) -> Self {
+        let len = ranges.last().map_or(0, |range| range.end);
+        let mut level = Self {
+            keys: morpho_buffer::zeroed(len),
+            edges: morpho_buffer::zeroed(len),
+            links: morpho_buffer::zeroed(len),
+        };
+        let pieces = parallel::pieces(&mut level.keys, ranges)
+            .zip(parallel::pieces(&mut level.edges, ranges))
+            .zip(parallel::pieces(&mut level.links, ranges));
+        parallel::map(pieces, |(((range, keys), (_, edges)), (_, links))| {
+            fill(Exits {
+                range,
+                keys,
+                edges,
+                links,
+            });
+        });
+        level
+    }
+
+    /// Numbers the groups that the exits connect, in the order of their roots.
+    pub fn group(&mut self, ranges: &[Range<usize>]) -> Groups {
+        group(&mut self.links, ranges)
+    }
+}
+
+fn group(links: &mut [u32], ranges: &[Range<usize>]) -> Groups {
+    // Exits lead downhill, to a pair of clusters that lead to each other. Its lower one is the root.
+    let mut pointers = morpho_buffer::zeroed::<u32>(links.len());
+    let counts = parallel::map(
+        parallel::pieces(&mut pointers, ranges),
+        |(range, pointers)| {
+            let (links, mut count) = (&*links, 0);
+            for ((cluster, pointer), &next) in
+                (range.start as u32..).zip(pointers).zip(&links[range])
+            {
+                let beyond = links[next as usize];
+                *pointer = select_unpredictable(beyond == cluster, cluster.min(next), beyond);
+                count += usize::from((beyond == cluster) & (cluster < next));
+            }
+            count
+        },
+    );
+
+    let groups = parallel::ranges_of(counts);
+    let mut roots = morpho_buffer::zeroed(groups.last().map_or(0, |range| range.end));
+    let pointers = Shared::new(&mut pointers);
+    let tasks = parallel::pieces(links, ranges).zip(parallel::pieces(&mut roots, &groups));
+    parallel::map(tasks, |((range, links), (groups, roots))| {
+        let (pointers, mut count) = (pointers, 0);
+        let clusters = range.start as u32..range.end as u32;
+        for (cluster, link) in clusters.clone().zip(links) {
+            let (pointer, has_exit) = (pointers.get(cluster), *link != cluster);
+            *link = if has_exit {
+                (groups.start + count) as u32
+            } else {
+                NONE
+            };
+            if let Some(root) = roots.get_mut(count) {
+                *root = cluster;
+            }
+            count += usize::from((pointer == cluster) & has_exit);
+            pointers.set(cluster, pointers.get(pointer));
+        }
+        // A sweep each way shortens nearly every path to one step, without a branch. Whatever other
+        // threads write meanwhile, a pointer leads to the same root.
+        for cluster in clusters.rev() {
+            pointers.set(cluster, pointers.get(pointers.get(cluster)));
+        }
+    });
+
+    let links = Shared::new(links);
+    parallel::map(ranges, |range| {
+        let (pointers, links) = (pointers, links);
+        for cluster in range.start as u32..range.end as u32 {
+            let mut root = pointers.get(pointers.get(cluster));
+            while pointers.get(root) != root {
+                let further = pointers.get(pointers.get(root));
+                pointers.set(root, further);
+                root = further;
+            }
+            pointers.set(cluster, root);
+            links.set(cluster, links.get(root));
+        }
+    });
+    Groups {
+        ranges: groups,
+        roots,
+    }
+}

@@ -1,0 +1,111 @@
+//! Borůvka's rounds on a list of edges.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use graph_model::Key;
+
+use super::level::{Level, pack};
+use crate::parallel;
+
+/// An edge between two clusters. Packing saves a sixth with 64-bit keys.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+pub(super) struct Edge<K> {
+    pub key: K,
+    pub id: u32,
+    pub ends: [u32; 2],
+}
+
+/// The work of one task: some clusters, and edges that on a grid mostly lie between them.
+pub(super) struct Part<K> {
+    pub clusters: Range<usize>,
+    pub edges: Vec<Edge<K>>,
+}
+
+/// Runs rounds until no cluster is left, and returns the levels from the lowest.
+pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
+    let mut levels = Vec::new();
+    while parts.iter().any(|part| !part.clusters.is_empty()) {
+        let ranges: Vec<_> = parts.iter().map(|part| part.clusters.clone()).collect();
+        let lists: Vec<&[Edge<K>]> = parts.iter().map(|part| &part.edges[..]).collect();
+        let mut level = exits(
+            &ranges,
+            |task| 0..lists[task].len(),
+            |task, index| lists[task][index],
+        );
+        let groups = level.group(&ranges).into_ranges();
+        parallel::map(parts.iter_mut().zip(groups), |(part, clusters)| {
+            part.clusters = clusters;
+            rename(&mut part.edges, &level.links);
+        });
+        levels.push(level);
+    }
+    levels
+}
+
+/// Finds each cluster's lightest edge, among `edge(task, index)` for the `indices` of each task.
+///
+/// A task writes only to its own range of clusters. Edges that leave it are handled afterwards.
+pub(super) fn exits<K: Key>(
+    ranges: &[Range<usize>],
+    indices: impl Fn(usize) -> Range<usize> + Sync,
+    edge: impl Fn(usize, usize) -> Edge<K> + Sync,
+) -> Level<K> {
+    let mut lightest = morpho_buffer::zeroed::<u128>(ranges.last().map_or(0, |range| range.end));
+    let tasks = parallel::pieces(&mut lightest, ranges).enumerate();
+    let leaving = parallel::map(tasks, |(task, (range, lightest))| {
+        for (cluster, exit) in range.clone().zip(&mut *lightest) {
+            *exit = pack(K::MAX, crate::NONE, cluster as u32);
+        }
+        let is_left = |&index: &usize| !offer(lightest, range.start, edge(task, index));
+        indices(task)
+            .filter(is_left)
+            .map(|index| index as u32)
+            .collect::<Vec<_>>()
+    });
+    for (task, indices) in leaving.into_iter().enumerate() {
+        for index in indices {
+            offer(&mut lightest, 0, edge(task, index as usize));
+        }
+    }
+    Level::new(ranges, |exits| {
+        for (index, &exit) in lightest[exits.range].iter().enumerate() {
+            exits.keys[index] = K::from_u64((exit >> 64) as u64);
+            exits.edges[index] = (exit >> 32) as u32;
+            exits.links[index] = exit as u32;
+        }
+    })
+}
+
+/// Offers an edge to both its ends, unless one is not among the clusters from `first`.
+#[inline(always)]
+fn offer<K: Key>(lightest: &mut [u128], first: usize, edge: Edge<K>) -> bool {
+    let [a, b] = edge.ends;
+    let [at_a, at_b] = [a, b].map(|end| (end as usize).wrapping_sub(first));
+    if at_a >= lightest.len() || at_b >= lightest.len() {
+        return false;
+    }
+    if a != b {
+        for (at, other) in [(at_a, b), (at_b, a)] {
+            let exit = pack(edge.key, edge.id, other);
+            lightest[at] = select_unpredictable(exit < lightest[at], exit, lightest[at]);
+        }
+    }
+    true
+}
+
+/// Moves the ends of each edge up a level, and drops the edges that become loops.
+fn rename<K: Key>(edges: &mut Vec<Edge<K>>, groups: &[u32]) {
+    let (list, mut len) = (&mut edges[..], 0);
+    for index in 0..list.len() {
+        let edge = list[index];
+        let [a, b] = edge.ends.map(|end| groups[end as usize]);
+        list[len] = Edge {
+            ends: [a, b],
+            ..edge
+        };
+        len += usize::from(a != b);
+    }
+    edges.truncate(len);
+}

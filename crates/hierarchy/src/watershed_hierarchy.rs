@@ -1,0 +1,173 @@
+//! Watershed hierarchies (section 3.3), with the second Kruskal on the basins alone.
+
+use std::convert::Infallible;
+
+use graph_model::storage::Storage;
+use graph_model::{Graph, Regions, Value, WeightedGraph};
+
+use crate::attribute::check_increasing;
+use crate::error::check_length;
+use crate::hierarchy::{Tree, mask_of};
+use crate::tuned::Basins;
+use crate::{Attribute, Error, Hierarchy, parallel};
+
+/// The hierarchy in which the basins of the [`watershed_cut`](crate::watershed_cut) merge in order
+/// of an attribute.
+///
+/// Its level at altitude a is the watershed of the minima whose basins hold more than a when they
+/// overflow into a greater one. It costs about twice the
+/// [`binary_partition_tree`](crate::binary_partition_tree). The crate's front page has an example.
+pub fn watershed_hierarchy<W: Value>(
+    graph: &WeightedGraph<W>,
+    attribute: Attribute,
+) -> Hierarchy<f64> {
+    let Ok(hierarchy) = build::<W, Infallible>(graph, |tree, _| Ok(attribute.measure(tree)));
+    hierarchy
+}
+
+/// The watershed hierarchy in which basins disappear in the order of their markers.
+///
+/// `ranks` has a number for each vertex, and a basin takes the greatest among its vertices.
+/// Two regions merge at the lesser of their ranks, so basins without a marker are gone at 0.
+///
+/// ```
+/// use hierarchy::graph_model::{Connectivity, Grid, WeightedGraph};
+/// let graph = WeightedGraph::on_grid(&[0, 9, 0, 4, 0], Grid::new(&[6], Connectivity::Faces)?)?;
+/// let basins = hierarchy::watershed_hierarchy_by_markers(&graph, &[1, 0, 2, 0, 0, 3])?;
+/// assert_eq!(basins.saliency(&graph)?, [0.0, 1.0, 0.0, 2.0, 0.0]);
+/// # Ok::<(), hierarchy::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Unless there is one rank for each vertex.
+pub fn watershed_hierarchy_by_markers<W: Value>(
+    graph: &WeightedGraph<W>,
+    ranks: &[u32],
+) -> Result<Hierarchy<f64>, Error> {
+    check_length("marker ranks", graph.vertex_count(), ranks.len())?;
+    build(graph, |tree, basins| {
+        let mut basin_ranks = vec![0; basins.count() + 1];
+        for (&basin, &rank) in basins.labels().iter().zip(ranks) {
+            basin_ranks[basin as usize] = rank.max(basin_ranks[basin as usize]);
+        }
+        let mut values = morpho_buffer::zeroed::<f64>(tree.node_count());
+        for (value, &basin) in values.iter_mut().zip(basins.labels()) {
+            *value = f64::from(basin_ranks[basin as usize]);
+        }
+        tree.forest()
+            .upward(&mut values, |parent, &child| *parent = parent.max(child));
+        Ok(values)
+    })
+}
+
+/// The watershed hierarchy by any increasing attribute.
+///
+/// `attribute` is given the binary partition tree, and returns a value for each node. Those of the
+/// leaves are not read.
+///
+/// ```
+/// use hierarchy::graph_model::{Connectivity, Grid, WeightedGraph};
+/// let graph = WeightedGraph::on_grid(&[0, 9, 0], Grid::new(&[4], Connectivity::Faces)?)?;
+/// let by_mass = hierarchy::watershed_hierarchy_by(&graph, |tree| {
+///     let mut masses = vec![1.5, 1.0, 4.0, 2.0];
+///     masses.resize(tree.node_count(), 0.0);
+///     tree.forest().upward(&mut masses, |parent, child| *parent += child);
+///     masses
+/// })?;
+/// assert_eq!(by_mass.saliency(&graph)?, [0.0, 2.5, 0.0]);
+/// # Ok::<(), hierarchy::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// If a value is missing, NaN, negative, or greater than its parent's.
+pub fn watershed_hierarchy_by<W: Value>(
+    graph: &WeightedGraph<W>,
+    attribute: impl FnOnce(&Hierarchy<W>) -> Vec<f64>,
+) -> Result<Hierarchy<f64>, Error> {
+    build(graph, |tree, _| {
+        let values = attribute(tree);
+        check_increasing(&values, tree).map(|()| values)
+    })
+}
+
+fn build<W: Value, E>(
+    graph: &WeightedGraph<W>,
+    attribute: impl FnOnce(&Hierarchy<W>, &Regions) -> Result<Vec<f64>, E>,
+) -> Result<Hierarchy<f64>, E> {
+    let basins = Basins::new(graph.storage());
+    let (ids, (names, bound)) = (basins.ids(), basins.catchments());
+    let (tree, edges) = basins.binary_tree_with_edges();
+    let tree = tree.finish::<W>(mask_of(graph));
+    // Vertices without an edge stay leaves, and get no basin.
+    let basins = Regions::renumber(names, bound);
+    let (passes, keys) = watershed_edges(&attribute(&tree, &basins)?, &tree);
+    drop(tree);
+    let mut ends = morpho_buffer::zeroed(passes.len());
+    parallel::convert(&passes, &mut ends, |_, pass| {
+        ids.ends(edges[pass as usize])
+            .map(|end| basins.labels()[end as usize] - 1)
+    });
+    drop(edges);
+    Ok(merge_basins(&basins, ends, keys).finish(mask_of(graph)))
+}
+
+/// The inner nodes that join two minima, counted from the first, and the key of the lesser
+/// attribute of each one's children.
+///
+/// This is the paper's `watershed`, `getAttribute` and `ComputeMergeAttributeMST` in one pass.
+fn watershed_edges<W: Value>(attribute: &[f64], tree: &Hierarchy<W>) -> (Vec<u32>, Vec<u64>) {
+    const AHEAD: usize = 24;
+    let leaves = tree.leaf_count();
+    let (parents, altitudes) = (&tree.parents()[leaves..], &tree.altitudes()[leaves..]);
+    // The greater and the lesser key of each node's children. No float has the key 0, which
+    // therefore stands for a child without a minimum.
+    let mut children = morpho_buffer::zeroed::<[u64; 2]>(parents.len());
+    let (mut passes, mut keys) = (
+        morpho_buffer::zeroed(parents.len()),
+        morpho_buffer::zeroed(parents.len()),
+    );
+    let (mut count, mut level_end) = (0, 0);
+    for (node, value) in attribute[leaves..].iter().enumerate() {
+        if let Some(&later) = parents.get(node + AHEAD) {
+            morpho_buffer::prefetch(&children, later as usize - leaves);
+        }
+        while level_end < altitudes.len() && altitudes[level_end] <= altitudes[node] {
+            level_end += 1;
+        }
+        let [greater, lesser] = children[node];
+        (passes[count], keys[count]) = (node as u32, lesser);
+        count += usize::from(lesser != 0);
+
+        let parent = parents[node] as usize - leaves;
+        let key = std::hint::select_unpredictable(parent < level_end, greater, value.key());
+        let [sibling, _] = children[parent];
+        children[parent] = [key.max(sibling), key.min(sibling)];
+    }
+    passes.truncate(count);
+    keys.truncate(count);
+    (passes, keys)
+}
+
+/// The hierarchy with a node at 0 for each basin, and above them the tree of the edges between.
+fn merge_basins(basins: &Regions, ends: Vec<[u32; 2]>, keys: Vec<u64>) -> Tree<u64> {
+    let graph = Graph::new(basins.count(), ends).expect("the edges join basins");
+    let upper = Basins::new(&Storage::List(graph, keys)).binary_tree();
+    let leaves = basins.labels().len();
+    let mut tree = Tree::blank(leaves, upper.parents.len());
+    parallel::convert(basins.labels(), &mut tree.parents, move |vertex, label| {
+        label
+            .checked_sub(1)
+            .map_or(vertex as u32, |basin| leaves as u32 + basin)
+    });
+    parallel::convert(
+        &upper.parents,
+        &mut tree.parents[leaves..],
+        move |_, parent| leaves as u32 + parent,
+    );
+    let (floor, above) = tree.keys[leaves..].split_at_mut(basins.count());
+    floor.fill(0f64.key());
+    above.copy_from_slice(&upper.keys[basins.count()..]);
+    tree.canonize()
+}

@@ -1,0 +1,8 @@
+//! The crate against its definitions, on small graphs full of ties, and against the paper's
+//! algorithms on graphs large enough to be shared among threads.
+
+mod cases;
+mod definitions;
+mod oracle;
+mod paper;
+mod samples;

@@ -1,0 +1,83 @@
+//! The default path against the paper's algorithms, node for node, on any number of threads.
+
+use fastrand::Rng;
+use hierarchy::graph_model::{Connectivity, Grid, Topology, Value, WeightedGraph};
+use hierarchy::najman_cousty_perret::{kruskal, kruskal_with};
+use hierarchy::*;
+use uf_core::{ClusteredUnionFind, GridClustering, UnionFind};
+
+use crate::samples::{self, check, small_graph};
+
+fn assert_agreement<W: Value>(graph: &WeightedGraph<W>) {
+    let qbt = kruskal(graph);
+    assert!(&binary_partition_tree(graph) == qbt.tree());
+    assert!(&minimum_spanning_forest(graph) == qbt.mst());
+    assert!(quasi_flat_zones(graph) == qbt.canonize());
+    assert!(watershed_cut(graph) == qbt.watershed_cut());
+    for attribute in [Attribute::Area, Attribute::Volume, Attribute::Dynamics] {
+        let expected = qbt.attribute_hierarchy(&qbt.attribute_comp(attribute));
+        assert!(
+            watershed_hierarchy(graph, attribute) == expected.unwrap(),
+            "{attribute:?}"
+        );
+    }
+}
+
+fn assert_agreement_on_threads<W: Value>(seed: u64, weight: impl FnMut(&mut Rng) -> W) {
+    let mut random = Rng::with_seed(seed);
+    let graph = samples::graph(&mut random, 60_000, weight);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(random.usize(1..8));
+    pool.build().unwrap().install(|| assert_agreement(&graph));
+}
+
+#[test]
+fn small_graphs_agree() {
+    check(1000, |seed| {
+        assert_agreement(&small_graph(&mut Rng::with_seed(seed)))
+    });
+}
+
+#[test]
+fn large_graphs_of_narrow_weights_agree() {
+    check(16, |seed| {
+        assert_agreement_on_threads(seed, |random| i8::MAX - random.i8(0..=(seed % 5) as i8));
+        assert_agreement_on_threads(!seed, |random| random.u16(..) >> (seed % 12));
+    });
+}
+
+#[test]
+fn large_graphs_of_wide_weights_agree() {
+    check(12, |seed| {
+        assert_agreement_on_threads(seed, |random| match random.u16(..500) {
+            0 => f32::INFINITY,
+            1 => f32::NEG_INFINITY,
+            2..50 => -0.0,
+            _ => random.f32() - 0.1,
+        });
+        // Crowds of keys that differ only in their lowest bits, far from each other.
+        assert_agreement_on_threads(!seed, |random| {
+            !(random.u64(..3) << 62 | random.u64(..3) << 40 | random.u64(..1 << (seed % 30)))
+        });
+    });
+}
+
+#[test]
+fn kruskal_accepts_either_union_find() {
+    let (mut random, mut weights) = (Rng::with_seed(5), Vec::new());
+    let grid = Grid::new(&[70, 90], Connectivity::Corners).unwrap();
+    grid.for_each_edge(|_| weights.push(random.i8(..)));
+    let graph = WeightedGraph::on_grid(&weights, grid).unwrap();
+    let (clustering, mut discarded) = (GridClustering::new([70, 90]).unwrap(), 0);
+    let qbt = kruskal_with(&graph, ClusteredUnionFind::new(clustering), |_, _| {
+        discarded += 1
+    });
+    assert!(qbt.unwrap().tree() == &binary_partition_tree(&graph));
+    assert_eq!(discarded, weights.len() - (70 * 90 - 1));
+
+    let misfit = ClusteredUnionFind::new(GridClustering::new([90, 70]).unwrap());
+    assert!(matches!(
+        kruskal_with(&graph, misfit, |_, _| {}),
+        Err(Error::Union(_))
+    ));
+    assert!(kruskal_with(&graph, UnionFind::new(5), |_, _| {}).is_err());
+}
