@@ -1,0 +1,71 @@
+//! The default way to build a tree.
+
+use graph_model::{Adjacency, Domain, Grid, Value};
+
+use crate::relief::Sorted;
+use crate::{ComponentTree, Error, Polarity, hesselink, tiled};
+
+/// What a tree is built on: a [`Grid`], or the [`Adjacency`] of an explicit graph.
+///
+/// A [`Domain`] of your own needs only an empty `impl`.
+pub trait Space: Domain {
+    /// The grid that this is, if it is one. Its vertices then have positions.
+    fn as_grid(&self) -> Option<&Grid> {
+        None
+    }
+}
+
+impl Space for Adjacency {}
+
+impl Space for Grid {
+    fn as_grid(&self) -> Option<&Grid> {
+        Some(self)
+    }
+}
+
+/// Builds a component tree by the fastest method.
+///
+/// A grid is cut into tiles that fit the cache, whose trees are built on all threads and then
+/// joined. Time is close to linear for every value type and image. An explicit graph is flooded
+/// on one thread, as by [`hesselink`](crate::hesselink()). Masked and NaN vertices are left out.
+///
+/// ```
+/// use mintree::{Graph, Polarity};
+/// let star = Graph::new(4, vec![[0, 1], [0, 2], [0, 3]])?.adjacency();
+/// let tree = mintree::component_tree(&[4, 1, 2, 4], &star, Polarity::Dark)?;
+/// assert_eq!(tree.parents(), [2, 2, 2]);
+/// assert_eq!(tree.node_map(), [2, 0, 1, 2]);
+/// # Ok::<(), mintree::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Unless there is one value for each vertex.
+pub fn component_tree<T: Value>(
+    values: &[T],
+    domain: &impl Space,
+    polarity: Polarity,
+) -> Result<ComponentTree<T>, Error> {
+    ComponentTree::build(values, domain, polarity, |relief| match domain.as_grid() {
+        Some(grid) => tiled::build(relief, grid, tiled::TILE_CELLS),
+        None => hesselink::build(Sorted::new(relief, domain), domain),
+    })
+}
+
+/// The tree of bright components: [`component_tree`] with [`Polarity::Bright`].
+///
+/// # Errors
+///
+/// Unless there is one value for each vertex.
+pub fn max_tree<T: Value>(values: &[T], domain: &impl Space) -> Result<ComponentTree<T>, Error> {
+    component_tree(values, domain, Polarity::Bright)
+}
+
+/// The tree of dark components: [`component_tree`] with [`Polarity::Dark`].
+///
+/// # Errors
+///
+/// Unless there is one value for each vertex.
+pub fn min_tree<T: Value>(values: &[T], domain: &impl Space) -> Result<ComponentTree<T>, Error> {
+    component_tree(values, domain, Polarity::Dark)
+}

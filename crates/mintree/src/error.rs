@@ -1,0 +1,59 @@
+//! What can go wrong.
+
+/// Why a tree, an attribute or a filter was refused.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An array has the wrong length, or a grid or a graph is faulty.
+    #[error(transparent)]
+    Model(#[from] graph_model::Error),
+
+    /// An attribute needs positions, and the tree is that of an explicit graph.
+    #[error("this attribute needs pixel positions, which the vertices of a graph do not have")]
+    NoPositions,
+
+    /// No attribute or rule has this name.
+    #[error("no {kind} is called {name:?}; choose from {choices}")]
+    UnknownName {
+        /// What was to be named.
+        kind: &'static str,
+        /// The name that was given.
+        name: String,
+        /// The names that exist.
+        choices: String,
+    },
+
+    /// A bound on an attribute is NaN.
+    #[error("a threshold is NaN")]
+    NanThreshold,
+
+    /// The thresholds of a spectrum decrease.
+    #[error("thresholds must not decrease, but {1} follows {0}")]
+    UnsortedThresholds(f64, f64),
+
+    /// The arrays given for a tree do not describe one.
+    #[error("node {node} {fault}")]
+    Malformed {
+        /// The first faulty node.
+        node: usize,
+        /// What is wrong with it.
+        fault: &'static str,
+    },
+}
+
+impl Error {
+    /// The one of `all` that is called `name`.
+    pub(crate) fn find_named<T: Copy>(
+        kind: &'static str,
+        name: &str,
+        all: &[T],
+        name_of: fn(T) -> &'static str,
+    ) -> Result<T, Self> {
+        let found = all.iter().copied().find(|&item| name_of(item) == name);
+        found.ok_or_else(|| Self::UnknownName {
+            kind,
+            name: name.to_owned(),
+            choices: Vec::from_iter(all.iter().copied().map(name_of)).join(", "),
+        })
+    }
+}

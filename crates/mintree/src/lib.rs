@@ -1,0 +1,38 @@
+#![doc = include_str!("../README.md")]
+
+mod attribute;
+mod build;
+mod error;
+mod extrema;
+mod filter;
+mod geometry;
+mod hesselink;
+mod najman_couprie;
+mod opening;
+mod parts;
+#[cfg(feature = "petgraph")]
+mod petgraph_adapter;
+mod rank_set;
+mod relief;
+mod tiled;
+mod tree;
+
+pub use attribute::Attribute;
+pub use build::{Space, component_tree, max_tree, min_tree};
+pub use error::Error;
+pub use filter::Rule;
+pub use geometry::BoundingBox;
+pub use graph_model::{Adjacency, Connectivity, Domain, Forest, Graph, Grid, Value};
+pub use hesselink::hesselink;
+pub use najman_couprie::najman_couprie;
+pub use opening::{
+    area_closing, area_opening, diameter_closing, diameter_opening, height_closing, height_opening,
+    volume_closing, volume_opening,
+};
+pub use parts::Parts;
+#[cfg(feature = "petgraph")]
+pub use petgraph_adapter::from_petgraph;
+pub use tree::{ComponentTree, MASKED, Polarity};
+
+/// The fewest items of a simple loop that are worth handing to another thread.
+const GRAIN: usize = 1 << 15;

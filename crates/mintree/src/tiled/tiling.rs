@@ -1,0 +1,207 @@
+//! How a grid is cut into tiles, and how a tile lies in its buffers.
+
+use graph_model::Grid;
+use rayon::prelude::*;
+
+/// The length of a tile's buffers. Any `u16` indexes them without a bounds check.
+pub const CELLS: usize = 1 << 16;
+
+/// The cells that a tile and its padding may take: its buffers then stay in the second cache.
+pub const TILE_CELLS: usize = 40_000;
+
+/// A (z, y, x) move by at most one pixel, or one tile, along each axis.
+pub type Step = [isize; 3];
+
+/// The 26 steps, in raster order.
+pub fn all_steps() -> impl Iterator<Item = Step> {
+    let cube = (0..27).map(|cell| [cell / 9 - 1, cell / 3 % 3 - 1, cell % 3 - 1]);
+    cube.filter(|step| *step != [0; 3])
+}
+
+/// The number of axes along which `step` moves.
+pub fn axes_moved(step: Step) -> usize {
+    step.iter().filter(|&&along| along != 0).count()
+}
+
+/// A box of pixels.
+#[derive(Clone, Copy)]
+pub struct Tile {
+    /// The tile's place among the tiles, along each axis.
+    pub place: [usize; 3],
+    pub start: [usize; 3],
+    pub size: [usize; 3],
+}
+
+/// A grid cut into boxes of nearly equal size, numbered in raster order.
+///
+/// In a buffer, one cell of padding follows each row and one row each plane, so a pixel's
+/// neighbours are at fixed offsets and the outside of the tile is always padding:
+///
+/// ```text
+///  . . . . .
+///    a b c .
+///    d e f .
+///    . . . .
+/// ```
+pub struct Tiling {
+    /// The grid's extent, with any axis of one pixel moved to the front.
+    pub extent: [usize; 3],
+    /// The most axes along which two neighbours differ.
+    pub reach: usize,
+    wraps: [bool; 3],
+    counts: [usize; 3],
+    sides: [usize; 3],
+    strides: [usize; 3],
+}
+
+impl Tiling {
+    /// Cuts a grid that has pixels into tiles of at most `max_cells` cells, or of one pixel.
+    pub fn new(grid: &Grid, max_cells: usize) -> Self {
+        let mut axes = [0, 1, 2];
+        axes.sort_by_key(|&axis| grid.extent()[axis] > 1);
+        let extent = axes.map(|axis| grid.extent()[axis]);
+        let mut counts = [1; 3];
+        loop {
+            let sides = [0, 1, 2].map(|axis| extent[axis].div_ceil(counts[axis]));
+            let [planes, rows, columns] =
+                [0, 1, 2].map(|axis| sides[axis] + usize::from(extent[axis] > 1));
+            let tiling = Self {
+                extent,
+                reach: grid.connectivity().reach(),
+                wraps: axes.map(|axis| grid.wraps()[axis]),
+                counts: [0, 1, 2].map(|axis| extent[axis].div_ceil(sides[axis])),
+                sides,
+                strides: [rows * columns, columns, 1],
+            };
+            if tiling.origin() + planes * rows * columns <= max_cells || sides == [1; 3] {
+                return tiling;
+            }
+            // Among equals the slowest axis is cut, which keeps rows long.
+            let longest = (0..3).rev().max_by_key(|&axis| sides[axis]);
+            counts[longest.unwrap_or(0)] += 1;
+        }
+    }
+
+    /// The cell of a tile's first pixel. No step leads further than this.
+    pub fn origin(&self) -> usize {
+        let long_axes = (0..3).filter(|&axis| self.extent[axis] > 1);
+        long_axes.map(|axis| self.strides[axis]).sum()
+    }
+
+    /// The cell of the pixel at `position` within its tile.
+    pub fn cell(&self, position: [usize; 3]) -> usize {
+        self.origin() + position[0] * self.strides[0] + position[1] * self.strides[1] + position[2]
+    }
+
+    /// The difference in cells that `step` makes, unless it moves along an axis of one pixel.
+    pub fn offset(&self, step: Step) -> Option<isize> {
+        let possible = (0..3).all(|axis| step[axis] == 0 || self.extent[axis] > 1);
+        let terms = (0..3).map(|axis| step[axis] * self.strides[axis] as isize);
+        possible.then(|| terms.sum())
+    }
+
+    /// The cells from the start of one row to that of the next.
+    pub fn row_stride(&self) -> usize {
+        self.strides[1]
+    }
+
+    /// The first cell and the first vertex of each row of `tile`.
+    pub fn rows(&self, tile: Tile) -> impl Iterator<Item = (usize, usize)> {
+        let positions =
+            (0..tile.size[0]).flat_map(move |z| (0..tile.size[1]).map(move |y| [z, y, 0]));
+        positions.map(move |position| (self.cell(position), self.vertex(tile, position)))
+    }
+
+    /// The raster index in the grid of the pixel at `position` within `tile`.
+    pub fn vertex(&self, tile: Tile, position: [usize; 3]) -> usize {
+        raster_index([0, 1, 2].map(|a| tile.start[a] + position[a]), self.extent)
+    }
+
+    /// Numbers the rows of all tiles in raster order: the number of the first row of `tile`.
+    pub fn first_segment(&self, tile: Tile) -> u32 {
+        let position = [tile.start[0], tile.start[1], tile.place[2]];
+        raster_index(position, [0, self.extent[1], self.counts[2]]) as u32
+    }
+
+    /// What each row of a buffer adds to its tile's [`first_segment`](Self::first_segment).
+    pub fn segment_offsets(&self) -> Vec<u32> {
+        let rows = self.strides[0] / self.strides[1];
+        let offset = |row| (row / rows * self.extent[1] + row % rows) * self.counts[2];
+        (0..self.sides[0] * rows)
+            .map(|row| offset(row) as u32)
+            .collect()
+    }
+
+    /// The tile with this number.
+    pub fn tile(&self, number: usize) -> Tile {
+        let [_, rows, columns] = self.counts;
+        let place = [
+            number / columns / rows,
+            number / columns % rows,
+            number % columns,
+        ];
+        let start = [0, 1, 2].map(|axis| place[axis] * self.sides[axis]);
+        let size = [0, 1, 2].map(|axis| self.sides[axis].min(self.extent[axis] - start[axis]));
+        Tile { place, start, size }
+    }
+
+    /// The number of the tile one `step` away. On a periodic grid it may be `tile` itself.
+    pub fn beside(&self, tile: Tile, step: Step) -> Option<usize> {
+        let mut place = tile.place;
+        for axis in 0..3 {
+            let moved = place[axis] as isize + step[axis];
+            place[axis] = moved.rem_euclid(self.counts[axis] as isize) as usize;
+            if place[axis] as isize != moved && !self.wraps[axis] {
+                return None;
+            }
+        }
+        Some(raster_index(place, self.counts))
+    }
+
+    /// Calls `work` in parallel with the number of each tile and its rows of `image`.
+    pub fn map<T: Send, R: Send>(
+        &self,
+        image: &mut [T],
+        work: impl Fn(usize, &mut [&mut [T]]) -> R + Sync,
+    ) -> Vec<R> {
+        let [_, height, width] = self.extent;
+        let [_, down, across] = self.counts;
+        // A band is the thinnest run of whole tiles that is contiguous in the image.
+        let (band_len, band_tiles) = match self.extent {
+            [1, _, _] => (self.sides[1] * width, across),
+            _ => (self.sides[0] * height * width, down * across),
+        };
+        let bands = image.par_chunks_mut(band_len).enumerate();
+        let results = bands.flat_map(|(band, pixels)| {
+            let mut tiles: Vec<Vec<&mut [T]>> = (0..band_tiles).map(|_| Vec::new()).collect();
+            for (row, pixels) in pixels.chunks_mut(width).enumerate() {
+                let first = row % height / self.sides[1] * across;
+                let segments = pixels.chunks_mut(self.sides[2]);
+                for (tile, segment) in tiles[first..].iter_mut().zip(segments) {
+                    tile.push(segment);
+                }
+            }
+            let (work, first) = (&work, band * band_tiles);
+            let tiles = tiles.into_par_iter().enumerate();
+            tiles.map(move |(index, mut rows)| work(first + index, &mut rows))
+        });
+        results.collect()
+    }
+}
+
+impl Tile {
+    /// The positions within the tile of the pixels that `step` takes out of it along every axis
+    /// on which it moves: a face, an edge or a corner, in raster order.
+    pub fn side(self, step: Step) -> impl Iterator<Item = [usize; 3]> {
+        let range = move |axis: usize| match step[axis] {
+            -1 => 0..1,
+            0 => 0..self.size[axis],
+            _ => self.size[axis] - 1..self.size[axis],
+        };
+        range(0).flat_map(move |z| range(1).flat_map(move |y| range(2).map(move |x| [z, y, x])))
+    }
+}
+
+fn raster_index([z, y, x]: [usize; 3], [_, height, width]: [usize; 3]) -> usize {
+    (z * height + y) * width + x
+}

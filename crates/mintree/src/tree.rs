@@ -1,0 +1,176 @@
+//! The component tree and its arrays.
+
+use graph_model::{Forest, Key, Value};
+use rayon::prelude::*;
+
+use crate::relief::{KeyTree, Oriented, Relief};
+use crate::{Error, GRAIN, Space};
+
+/// In a node map, a vertex that is masked out or NaN.
+pub const MASKED: u32 = u32::MAX;
+
+/// Which components a tree holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Polarity {
+    /// Those of the vertices at or above each level: a max-tree, whose leaves are the maxima.
+    #[default]
+    Bright,
+    /// Those of the vertices at or below each level: a min-tree, whose leaves are the minima.
+    Dark,
+}
+
+impl Polarity {
+    /// A key that rises from the leaves to the roots.
+    #[inline]
+    pub(crate) fn key<T: Value>(self, value: T) -> T::Key {
+        self.orient(value.key())
+    }
+
+    /// The value that has this [`key`](Self::key).
+    #[inline]
+    pub(crate) fn value<T: Value>(self, key: T::Key) -> T {
+        T::from_key(self.orient(key))
+    }
+
+    #[inline]
+    fn orient<K: Key>(self, key: K) -> K {
+        if self == Self::Bright { !key } else { key }
+    }
+}
+
+/// A max-tree or a min-tree: one node for each distinct component of the thresholded values.
+///
+/// A node's *own* vertices are those at its level; its *component* adds those of its descendants.
+/// Nodes are numbered by level from the leaves to the roots, and within a level by their first
+/// own vertex. So children come before parents, and equal trees have equal arrays. Each connected
+/// part of the domain has a root.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ComponentTree<T> {
+    pub(crate) polarity: Polarity,
+    pub(crate) shape: Option<Vec<usize>>,
+    pub(crate) forest: Forest,
+    pub(crate) levels: Vec<T>,
+    pub(crate) node_map: Vec<u32>,
+    pub(crate) masked_values: Vec<T>,
+}
+
+impl<T: Value> ComponentTree<T> {
+    /// What all methods share: the check of the input, and the way to keys and back.
+    pub(crate) fn build(
+        values: &[T],
+        domain: &impl Space,
+        polarity: Polarity,
+        method: impl FnOnce(&dyn Relief<T::Key>) -> KeyTree<T::Key>,
+    ) -> Result<Self, Error> {
+        graph_model::Error::check_length("values", domain.vertex_count(), values.len())?;
+        let mut tree = method(&Oriented { values, polarity });
+        tree.parents.shrink_to_fit();
+        tree.keys.shrink_to_fit();
+        let masked = tree
+            .node_map
+            .par_chunks(GRAIN)
+            .zip(values.par_chunks(GRAIN));
+        let masked = masked.filter(|(nodes, _)| nodes.contains(&MASKED));
+        let masked_values = masked.flat_map_iter(|(nodes, values)| {
+            let pairs = nodes.iter().zip(values);
+            pairs.filter_map(|(&node, &value)| (node == MASKED).then_some(value))
+        });
+        Ok(Self {
+            polarity,
+            shape: domain.as_grid().map(|grid| grid.shape().to_vec()),
+            forest: Forest::new(tree.parents)?,
+            // A key has the size of its value, so this reuses the memory.
+            levels: tree
+                .keys
+                .into_iter()
+                .map(|key| polarity.value(key))
+                .collect(),
+            masked_values: masked_values.collect(),
+            node_map: tree.node_map,
+        })
+    }
+
+    /// Whether this is a max-tree or a min-tree.
+    pub fn polarity(&self) -> Polarity {
+        self.polarity
+    }
+
+    /// The shape of the grid, or `None` for the tree of an explicit graph.
+    pub fn shape(&self) -> Option<&[usize]> {
+        self.shape.as_deref()
+    }
+
+    /// The number of nodes.
+    pub fn len(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Whether there is no node, because no vertex is in the tree.
+    pub fn is_empty(&self) -> bool {
+        self.levels.is_empty()
+    }
+
+    /// The tree's structure, with its upward and downward passes.
+    pub fn forest(&self) -> &Forest {
+        &self.forest
+    }
+
+    /// The parent of each node. A root is its own parent.
+    pub fn parents(&self) -> &[u32] {
+        self.forest.parents()
+    }
+
+    /// The level of each node.
+    pub fn levels(&self) -> &[T] {
+        &self.levels
+    }
+
+    /// The node that owns each vertex, or [`MASKED`].
+    pub fn node_map(&self) -> &[u32] {
+        &self.node_map
+    }
+
+    /// Gives each vertex the value of its node, or `masked`.
+    ///
+    /// ```
+    /// # let line = mintree::Grid::new(&[4], mintree::Connectivity::Faces)?;
+    /// let tree = mintree::max_tree(&[1.0, 2.0, 2.0, f32::NAN], &line)?;
+    /// assert_eq!(tree.paint(&tree.area(), 0)?, [3, 2, 2, 0]);
+    /// # Ok::<(), mintree::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one value for each node.
+    pub fn paint<V: Copy + Send + Sync>(&self, values: &[V], masked: V) -> Result<Vec<V>, Error> {
+        self.check_per_node("node values", values)?;
+        let mut image = morpho_buffer::with_capacity(self.node_map.len());
+        let nodes = self.node_map.par_iter().with_min_len(GRAIN);
+        let painted = nodes.map(|&node| values.get(node as usize).copied().unwrap_or(masked));
+        painted.collect_into_vec(&mut image);
+        Ok(image)
+    }
+
+    /// The image in which the nodes have these levels, and masked vertices are as they were.
+    ///
+    /// # Errors
+    ///
+    /// Unless there is one level for each node.
+    pub fn reconstruct(&self, levels: &[T]) -> Result<Vec<T>, Error> {
+        let mut image = self.paint(levels, T::default())?;
+        let holes = image.iter_mut().zip(&self.node_map);
+        let holes = holes.filter(|(_, node)| **node == MASKED);
+        for (&value, (hole, _)) in self.masked_values.iter().zip(holes) {
+            *hole = value;
+        }
+        Ok(image)
+    }
+
+    pub(crate) fn check_per_node<V>(&self, what: &'static str, items: &[V]) -> Result<(), Error> {
+        Ok(graph_model::Error::check_length(
+            what,
+            self.len(),
+            items.len(),
+        )?)
+    }
+}
