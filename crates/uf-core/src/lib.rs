@@ -15,6 +15,7 @@ mod clustering;
 mod disjoint_sets;
 mod micro;
 mod partition;
+mod raster;
 mod rows;
 mod tarjan;
 
@@ -25,4 +26,5 @@ pub use clustering::{
 pub use disjoint_sets::{DisjointSets, Merge, UnionError};
 pub use micro::MicroSet;
 pub use partition::Partition;
+pub use raster::{RasterIndex, RasterSets};
 pub use tarjan::UnionFind;

@@ -1,0 +1,172 @@
+//! The result of labelling, and the ways to get one.
+
+use bitvec::prelude::*;
+use graph_model::Value;
+use ndarray::{ArrayView, Dimension};
+
+use crate::geometry::Geometry;
+use crate::kernel::Simd;
+use crate::ragged::Runs;
+use crate::scan::{Job, Mask, Slab, Source, Values, slab_of};
+use crate::{Error, Join, Options};
+
+/// The connected components of an image, held as runs.
+///
+/// They are labelled from 1, in raster order of their first voxels. Finding them takes time about
+/// linear in the voxels, and at most 12 bytes a run, 8 a row and 8 a component.
+#[derive(Clone, Debug)]
+pub struct Components {
+    pub(crate) geometry: Geometry,
+    pub(crate) simd: Simd,
+    pub(crate) slabs: Vec<Slab>,
+    /// The label of each part, or 0 if it was dropped. Empty if part `p` has the label `p + 1`.
+    pub(crate) label_of: Vec<u64>,
+    pub(crate) count: usize,
+    /// Whether two foreground voxels that share a face are sure to be in one component.
+    pub(crate) all_join: bool,
+    /// Whether a label may stand for several separate pieces.
+    pub(crate) grouped: bool,
+}
+
+impl Components {
+    /// Labels `values`, an image of 1 to 3 axes whose last axis runs fastest.
+    pub fn new<T: Value>(
+        values: &[T],
+        shape: &[usize],
+        options: &Options<T>,
+    ) -> Result<Self, Error> {
+        let simd = Simd::choose()?;
+        let source = options.source(values, simd);
+        Ok(options.job(&source, values.len(), shape, simd)?.solve())
+    }
+
+    /// Labels an `ndarray` view. It is copied unless it is contiguous in C or Fortran order.
+    ///
+    /// ```
+    /// use voxel_cc::{Components, Options};
+    /// let image = ndarray::array![[0u8, 0, 1], [1, 0, 0]];
+    /// let components = Components::from_array(image.t(), &Options::default())?;
+    /// let labels = components.label_array::<u16>()?;
+    /// assert_eq!(labels, ndarray::array![[0, 1], [0, 0], [2, 0]].into_dyn());
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn from_array<T: Value, D: Dimension>(
+        image: ArrayView<T, D>,
+        options: &Options<T>,
+    ) -> Result<Self, Error> {
+        let column_major = !image.is_standard_layout() && image.t().is_standard_layout();
+        let in_order = if column_major {
+            image.t()
+        } else {
+            image.view()
+        };
+        let in_order = in_order.as_standard_layout();
+        let values = in_order.as_slice().expect("the layout is standard");
+        let options = options.clone().column_major(column_major);
+        Self::new(values, image.shape(), &options)
+    }
+
+    /// Labels a mask of bits, which count as the values 0 and 1. All its foreground joins.
+    ///
+    /// ```
+    /// use bitvec::prelude::*;
+    /// use voxel_cc::{Components, Options};
+    /// let mask = [0b1100_0101u8].view_bits::<Msb0>();
+    /// assert_eq!(Components::from_bits(mask, &[8], &Options::default())?.count(), 3);
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn from_bits<S: BitStore + Sync, O: BitOrder>(
+        bits: &BitSlice<S, O>,
+        shape: &[usize],
+        options: &Options<u8>,
+    ) -> Result<Self, Error> {
+        let foreground = options.foreground;
+        let source = Mask { bits, foreground };
+        let options = options.clone().join(Join::Binary);
+        let job = options.job(&source, bits.len(), shape, Simd::choose()?)?;
+        Ok(job.solve())
+    }
+
+    /// The number of components, which is also the greatest label.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The number of runs that the image was cut into, those of dropped components included.
+    pub fn run_count(&self) -> usize {
+        self.slabs.iter().map(|slab| slab.part_of.len()).sum()
+    }
+
+    /// The shape of the image.
+    pub fn shape(&self) -> Vec<usize> {
+        self.geometry.shape()
+    }
+
+    /// Whether images that go in or come out are in [Fortran order](Options::column_major).
+    pub fn is_column_major(&self) -> bool {
+        self.geometry.column_major
+    }
+
+    pub(crate) fn part_count(&self) -> usize {
+        self.slabs.last().map_or(0, |slab| slab.parts.end)
+    }
+
+    #[inline(always)]
+    pub(crate) fn label(&self, part: usize) -> u64 {
+        match self.label_of.is_empty() {
+            true => part as u64 + 1,
+            false => self.label_of[part],
+        }
+    }
+
+    /// The labels of a row's runs.
+    #[inline(always)]
+    pub(crate) fn labels_in(&self, row: usize) -> impl ExactSizeIterator<Item = u64> {
+        let slab = slab_of(&self.slabs, row);
+        let parts = slab.parts_in(row).iter();
+        parts.map(|&part| self.label(slab.parts.start + part as usize))
+    }
+
+    /// Unpacks a row's runs.
+    #[inline]
+    pub(crate) fn read_runs(&self, row: usize, runs: &mut Runs) {
+        let slab = slab_of(&self.slabs, row);
+        let row = row - slab.rows.start;
+        runs.read(self.simd, slab.runs.numbers(row).len(), slab.runs.row(row));
+    }
+}
+
+impl<T: Value> Options<T> {
+    pub(crate) fn source<'a>(&self, values: &'a [T], simd: Simd) -> Values<'a, T> {
+        Values {
+            values,
+            foreground: self.foreground,
+            join: self.join,
+            simd,
+        }
+    }
+
+    /// Checks the options against an image of `len` voxels.
+    pub(crate) fn job<'a>(
+        &self,
+        source: &'a dyn Source,
+        len: usize,
+        shape: &[usize],
+        simd: Simd,
+    ) -> Result<Job<'a>, Error> {
+        let geometry = Geometry::new(shape, &self.periodic, self.column_major)?;
+        geometry.check_length(len)?;
+        if let Join::Delta(delta) = self.join
+            && (delta.is_nan() || delta < 0.0)
+        {
+            return Err(Error::Delta(delta));
+        }
+        Ok(Job {
+            source,
+            geometry,
+            connectivity: self.connectivity,
+            join: self.join,
+            simd,
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! What can be wrong with a request.
+
+/// Why components could not be found, painted or measured.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The shape has no axis, or more than three.
+    #[error("an image has 1 to 3 axes, not {0}")]
+    Axes(usize),
+
+    /// A side exceeds 2³² − 1, or the voxels times the longest side exceed 2⁶⁴.
+    #[error("the shape {0:?} is too large")]
+    TooLarge(Vec<usize>),
+
+    /// The values do not fill the shape.
+    #[error("the shape has {expected} voxels, but there are {found} values")]
+    Length {
+        /// The voxels of the shape.
+        expected: usize,
+        /// The values given.
+        found: usize,
+    },
+
+    /// A list that needs one entry for each axis has another length.
+    #[error("{name} needs one entry for each of the {axes} axes, not {found}")]
+    PerAxis {
+        /// Which list.
+        name: &'static str,
+        /// The axes of the image.
+        axes: usize,
+        /// The entries given.
+        found: usize,
+    },
+
+    /// A spacing is not a positive, finite number.
+    #[error("spacing must be positive and finite, not {0}")]
+    Spacing(f64),
+
+    /// The delta is negative or NaN.
+    #[error("delta must be 0 or more, not {0}")]
+    Delta(f64),
+
+    /// The label type cannot number the components.
+    #[error("{count} components do not fit in {bits}-bit labels")]
+    LabelOverflow {
+        /// The number of components.
+        count: u64,
+        /// The width of the type.
+        bits: usize,
+    },
+
+    /// The result does not fit in memory.
+    #[error("cannot allocate {0} bytes for the label image")]
+    Memory(usize),
+
+    /// `MORPHO_SIMD` is misspelt, or names instructions that this processor lacks.
+    #[error("MORPHO_SIMD is {0:?}, but this processor offers {1}")]
+    Simd(String, String),
+}

@@ -1,0 +1,148 @@
+//! The inner loops, for each instruction set. Holding a set's value proves that the CPU runs it.
+//!
+//! Code that is generic over [`Kernels`] must be `#[inline(always)]` up to a [`dispatch!`], so that
+//! it is compiled with the set's features.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+#[cfg(test)]
+mod tests;
+
+use crate::Error;
+
+/// A word of a row's run starts, for finding the run that a column is in.
+#[derive(Clone, Copy)]
+pub(crate) struct Starts {
+    pub bits: u64,
+    /// The number of the last run that starts before this word.
+    pub before: u32,
+    /// 1 to look at the column to the left instead, or 0.
+    pub lag: u32,
+}
+
+impl Starts {
+    #[inline(always)]
+    fn run_at(self, column: u32) -> u32 {
+        let so_far = u64::MAX >> (63 - column % 64) >> self.lag;
+        self.before.wrapping_add((self.bits & so_far).count_ones())
+    }
+}
+
+/// Operations on 64 voxels. The provided methods are the portable path.
+///
+/// Those that write a list may write garbage after its end: a fixed batch costs less than a
+/// mispredicted branch.
+pub(crate) trait Kernels: Copy {
+    /// Calls `work` from a function that is compiled for this instruction set.
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+
+    /// A bit for each flag, the first lowest.
+    #[inline(always)]
+    fn pack(self, flags: &[bool; 64]) -> u64 {
+        let (eights, _) = bytemuck::cast_slice::<bool, u8>(flags).as_chunks::<8>();
+        eights.iter().rev().fold(0, |word, &eight| {
+            word << 8 | u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56
+        })
+    }
+
+    /// Lists `offset` plus the column of each set bit.
+    #[inline(always)]
+    fn columns(self, bits: u64, offset: u32, list: &mut [u32; 64]) {
+        for_each_bit(bits, list, |column| offset.wrapping_add(column));
+    }
+
+    /// Lists the run in each of two rows at the column of each set bit.
+    #[inline(always)]
+    fn run_pairs(self, bits: u64, [a, b]: [Starts; 2], list: &mut [[u32; 2]; 64]) {
+        for_each_bit(bits, list, |column| [a.run_at(column), b.run_at(column)]);
+    }
+
+    /// Gives each voxel that is `on` its run's label, and the others 0.
+    ///
+    /// `labels` begins with the last run that starts before this word.
+    #[inline(always)]
+    fn paint(self, on: u64, starts: u64, labels: &[u32; 80], voxels: &mut [u32; 64]) {
+        let mut run = 0;
+        for (eighth, voxels) in voxels.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let [on, starts] = [on, starts].map(|word| usize::from((word >> (8 * eighth)) as u8));
+            for (column, voxel) in voxels.iter_mut().enumerate() {
+                run += starts >> column & 1;
+                *voxel = labels[run] * (on >> column & 1) as u32;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn for_each_bit<E>(mut bits: u64, list: &mut [E; 64], entry: impl Fn(u32) -> E) {
+    for batch in list.as_chunks_mut::<4>().0 {
+        if bits == 0 {
+            break;
+        }
+        for slot in batch {
+            *slot = entry(bits.trailing_zeros());
+            bits &= bits.wrapping_sub(1);
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Portable;
+
+impl Kernels for Portable {}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Simd {
+    Portable(Portable),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
+}
+
+impl Simd {
+    /// The sets on offer with their names, the fastest first.
+    pub fn available() -> impl Iterator<Item = (&'static str, Self)> {
+        let sets = [
+            #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(|set| ("avx512", Self::Avx512(set))),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(|set| ("avx2", Self::Avx2(set))),
+            Some(("portable", Self::Portable(Portable))),
+        ];
+        sets.into_iter().flatten()
+    }
+
+    /// The set that `MORPHO_SIMD` names, or else the fastest.
+    pub fn choose() -> Result<Self, Error> {
+        let wanted = std::env::var_os("MORPHO_SIMD").unwrap_or_default();
+        let found = Self::available().find(|(name, _)| wanted.is_empty() || wanted == *name);
+        found.map(|(_, set)| set).ok_or_else(|| {
+            let names = Vec::from_iter(Self::available().map(|(name, _)| name));
+            Error::Simd(wanted.to_string_lossy().into_owned(), names.join(", "))
+        })
+    }
+}
+
+/// Evaluates an expression with the [`Kernels`] of a [`Simd`], compiled once for each set.
+macro_rules! dispatch {
+    ($simd:expr, |$kernels:ident| $work:expr) => {
+        match $simd {
+            $crate::kernel::Simd::Portable($kernels) => dispatch!(@ $kernels, $work),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Simd::Avx2($kernels) => dispatch!(@ $kernels, $work),
+            #[cfg(target_arch = "x86_64")]
+            $crate::kernel::Simd::Avx512($kernels) => dispatch!(@ $kernels, $work),
+        }
+    };
+    (@ $kernels:ident, $work:expr) => {
+        $crate::kernel::Kernels::enable($kernels, #[inline(always)] || $work)
+    };
+}
+pub(crate) use dispatch;

@@ -1,0 +1,53 @@
+//! Connected components of images and volumes, found and measured as runs.
+//!
+//! As in Franklin, Magalhães and Landis, *Fast 3-D Euclidean connected components*, union-find
+//! joins runs of voxels instead of voxels, and the runs are the result. A label image is painted
+//! from them only on request.
+//!
+//! ```
+//! use voxel_cc::{Components, Options};
+//!
+//! let image: [u8; 12] = [
+//!     7, 7, 0, 3,
+//!     0, 7, 0, 3,
+//!     3, 0, 0, 0,
+//! ];
+//! let components = Components::new(&image, &[3, 4], &Options::default())?;
+//! assert_eq!(components.labels::<u32>()?, [1, 1, 0, 2, 0, 1, 0, 2, 3, 0, 0, 0]);
+//!
+//! let table = components.measure(&[0.5, 0.5])?;
+//! let areas: Vec<f64> = table.iter().map(|region| region.volume()).collect();
+//! assert_eq!(areas, [0.75, 0.5, 0.25]);
+//! # Ok::<(), voxel_cc::Error>(())
+//! ```
+//!
+//! Work is shared among the threads of the current `rayon` pool. The instruction set is chosen at
+//! run time, unless `MORPHO_SIMD` is `portable`, `avx2` or `avx512`. Neither changes any result.
+
+mod components;
+mod error;
+mod foreground;
+mod geometry;
+mod holes;
+mod kernel;
+mod measure;
+mod options;
+mod otsu;
+mod paint;
+mod ragged;
+mod renumber;
+mod run_index;
+mod scan;
+#[cfg(test)]
+mod tests;
+
+pub use components::Components;
+pub use error::Error;
+pub use foreground::Foreground;
+pub use graph_model::{Connectivity, Value};
+pub use holes::fill_holes;
+pub use measure::{Contact, Intensity, Region, Sum, Table};
+pub use options::{Join, Options};
+pub use otsu::Otsu;
+pub use paint::{Label, Painter};
+pub use run_index::RunIndex;

@@ -1,0 +1,74 @@
+//! The areas over which components touch.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::faces::{LabelledRow, abutting};
+use super::table::Scale;
+use crate::scan::Slab;
+use crate::{Components, Error};
+
+/// The faces that two components share.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Contact {
+    /// Their labels, the lower first.
+    pub labels: [u64; 2],
+    /// The number of faces.
+    pub faces: u64,
+    /// The area of those faces, in the spacing's unit.
+    pub area: f64,
+}
+
+impl Components {
+    /// Every pair of components that share a face, sorted by label. `spacing` may be empty for 1.
+    ///
+    /// ```
+    /// use voxel_cc::{Components, Options};
+    /// let components = Components::new(&[5u8, 6, 5, 6], &[2, 2], &Options::default())?;
+    /// let contacts = components.contacts(&[1.5, 1.0])?;
+    /// assert_eq!((contacts[0].labels, contacts[0].area), ([1, 2], 3.0));
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn contacts(&self, spacing: &[f64]) -> Result<Vec<Contact>, Error> {
+        let scale = Scale::new(self.geometry, spacing)?;
+        let slabs = self.slabs.par_iter();
+        let mut found: Vec<_> = slabs.flat_map_iter(|slab| self.contacts_in(slab)).collect();
+        found.par_sort_unstable();
+        let contacts = found.chunk_by(|a, b| a.0 == b.0).map(|shares| {
+            let faces = [0, 1, 2].map(|slot| shares.iter().map(|(_, faces)| faces[slot]).sum());
+            Contact {
+                labels: shares[0].0,
+                faces: faces.iter().sum(),
+                area: scale.area(faces),
+            }
+        });
+        Ok(contacts.collect())
+    }
+
+    /// For each pair of labels, the faces across each slot that a slab's voxels have before them.
+    fn contacts_in(&self, slab: &Slab) -> FxHashMap<[u64; 2], [u64; 3]> {
+        let mut faces = FxHashMap::<_, [u64; 3]>::default();
+        let mut count = |a: u64, b: u64, slot: usize, columns: u32| {
+            if a != b && a.min(b) != 0 && columns != 0 {
+                faces.entry([a.min(b), a.max(b)]).or_default()[slot] += u64::from(columns);
+            }
+        };
+        let (mut this, mut other) = (LabelledRow::default(), LabelledRow::default());
+        for row in slab.rows.clone() {
+            this.read(self, row);
+            for (slot, before) in self.rows_before(row).into_iter().enumerate() {
+                if let Some(before) = before {
+                    other.read(self, before);
+                    this.overlaps(&other, |a, b, columns| {
+                        count(this.labels[a], other.labels[b], slot, columns);
+                    });
+                }
+            }
+            abutting(self, &this.runs, |a, b| {
+                count(this.labels[a], this.labels[b], 2, 1);
+            });
+        }
+        faces
+    }
+}

@@ -1,0 +1,15 @@
+//! Measuring components from their runs.
+
+mod contacts;
+mod exact_sum;
+mod faces;
+mod intensity;
+mod spans;
+mod summary;
+mod table;
+mod tally;
+
+pub use contacts::Contact;
+pub use intensity::{Intensity, Sum};
+pub(crate) use summary::Summary;
+pub use table::{Region, Table};

@@ -1,0 +1,90 @@
+//! Percolation: which components reach from one end of an axis to the other.
+
+use bitvec::prelude::*;
+use bytemuck::{Pod, Zeroable};
+use rustc_hash::FxHashMap;
+
+use super::faces::LabelledRow;
+use super::summary::Summary;
+use crate::Components;
+
+/// Two bits for each slot: whether there is a voxel at its first index, and at its last.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Ends(u8);
+
+impl Summary for Ends {
+    fn merge(&mut self, other: &Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl Components {
+    /// For each axis, the labels of the components that have a voxel at every index along it.
+    ///
+    /// So a small component that only straddles the ends of a periodic axis does not span it.
+    ///
+    /// ```
+    /// use voxel_cc::{Components, Options};
+    /// let components = Components::new(&[0u8, 0, 1, 1], &[2, 2], &Options::default())?;
+    /// assert_eq!(components.spans(), [vec![], vec![1]]);
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn spans(&self) -> Vec<Vec<u64>> {
+        let sides = self.geometry.sides;
+        let ends = self.summarise_runs(|ends: &mut Ends, [z, y], columns| {
+            for (slot, range) in [z..z + 1, y..y + 1, columns].into_iter().enumerate() {
+                let both = u8::from(range.start == 0) | u8::from(range.end == sides[slot]) << 1;
+                ends.0 |= both << (2 * slot);
+            }
+        });
+        let spanning = |slot: usize| {
+            let labelled = (1..).zip(ends.iter());
+            let at_both = labelled.filter(|(_, ends)| ends.0 >> (2 * slot) & 3 == 3);
+            let mut labels = Vec::from_iter(at_both.map(|(label, _)| label));
+            // A connected set has no gap, unless it wraps around. A grouped one may have.
+            if (self.geometry.periodic[slot] || self.grouped) && !labels.is_empty() {
+                let sizes = self.sizes();
+                labels.retain(|&label| sizes[label as usize - 1] >= sides[slot] as u64);
+                let mut coverage = Coverage::default();
+                for &label in &labels {
+                    coverage.watch(label, sides[slot]);
+                }
+                coverage.add(self, slot, 0);
+                labels.retain(|&label| coverage.finish(label));
+            }
+            labels
+        };
+        self.geometry.slots().map(spanning).collect()
+    }
+}
+
+/// The indices along one axis at which some components have a voxel.
+#[derive(Default)]
+pub(crate) struct Coverage(FxHashMap<u64, BitVec>);
+
+impl Coverage {
+    pub fn watch(&mut self, label: u64, side: usize) {
+        self.0.insert(label, bitvec![0; side]);
+    }
+
+    /// Adds the runs of an image that begins at `origin` along the slot.
+    pub fn add(&mut self, components: &Components, slot: usize, origin: usize) {
+        let mut this = LabelledRow::default();
+        for row in 0..components.geometry.rows() {
+            let [z, y] = components.geometry.place(row);
+            this.read(components, row);
+            for ([start, stop], label) in this.runs.iter().zip(&this.labels) {
+                if let Some(covered) = self.0.get_mut(label) {
+                    let ranges = [z..z + 1, y..y + 1, start as usize..stop as usize];
+                    covered[origin..][ranges[slot].clone()].fill(true);
+                }
+            }
+        }
+    }
+
+    /// Stops watching a component, and tells whether it was at every index.
+    pub fn finish(&mut self, label: u64) -> bool {
+        self.0.remove(&label).is_some_and(|covered| covered.all())
+    }
+}

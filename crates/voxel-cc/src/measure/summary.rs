@@ -1,0 +1,149 @@
+//! Reducing each component's runs to one value, slab by slab.
+
+use std::ops::{Index, Range};
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use crate::ragged::Runs;
+use crate::scan::Slab;
+use crate::{Components, Error, Value};
+
+/// What is known of some runs. All zeros stands for none, and merging must be exact, so that its
+/// order cannot show in any result.
+pub(crate) trait Summary: Pod + Send + Sync {
+    fn merge(&mut self, other: &Self);
+}
+
+/// A voxel count.
+impl Summary for u64 {
+    fn merge(&mut self, other: &Self) {
+        *self += other;
+    }
+}
+
+/// The least raster rank, inverted so that zero can stand for none.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct First(u64);
+
+impl First {
+    #[inline(always)]
+    pub fn at(rank: u64) -> Self {
+        Self(!rank)
+    }
+
+    pub fn rank(self) -> u64 {
+        !self.0
+    }
+}
+
+impl Summary for First {
+    #[inline(always)]
+    fn merge(&mut self, other: &Self) {
+        self.0 = self.0.max(other.0);
+    }
+}
+
+/// A summary of each component, indexed from 0.
+#[derive(Clone, Debug)]
+pub(crate) struct Summaries<S> {
+    of_parts: Vec<S>,
+    /// For each component, the part into which its others were merged, plus 1.
+    /// `None` if parts and components are the same.
+    leaders: Option<Vec<usize>>,
+}
+
+impl<S> Summaries<S> {
+    pub fn len(&self) -> usize {
+        self.leaders.as_ref().map_or(self.of_parts.len(), Vec::len)
+    }
+
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &S> {
+        (0..self.len()).map(|component| &self[component])
+    }
+}
+
+impl<S> Index<usize> for Summaries<S> {
+    type Output = S;
+
+    #[inline]
+    fn index(&self, component: usize) -> &S {
+        match &self.leaders {
+            Some(leaders) => &self.of_parts[leaders[component] - 1],
+            None => &self.of_parts[component],
+        }
+    }
+}
+
+impl Components {
+    /// The number of voxels in each component, that of label 1 first.
+    pub fn sizes(&self) -> Vec<u64> {
+        let sizes = self.summarise_runs(|size, _, columns| *size += columns.len() as u64);
+        morpho_buffer::collect(sizes.iter().copied())
+    }
+
+    /// The value of each component's first voxel in an image like the labelled one.
+    pub fn first_values<T: Value>(&self, values: &[T]) -> Result<Vec<T>, Error> {
+        self.geometry.check_length(values.len())?;
+        let value = |first: &First| values[self.geometry.offset(first.rank())];
+        Ok(morpho_buffer::collect(self.firsts().iter().map(value)))
+    }
+
+    pub(crate) fn firsts(&self) -> Summaries<First> {
+        let strides = self.geometry.raster_strides();
+        self.summarise_runs(|first: &mut First, [z, y], columns| {
+            let rank = [z, y, columns.start].into_iter().zip(strides);
+            first.merge(&First::at(rank.map(|(at, by)| at as u64 * by).sum()));
+        })
+    }
+
+    /// Calls `add` with a summary, the place of a row, and the columns of a run.
+    pub(crate) fn summarise_runs<S: Summary>(
+        &self,
+        add: impl Fn(&mut S, [usize; 2], Range<usize>) + Sync,
+    ) -> Summaries<S> {
+        self.summarise(|slab, summaries| {
+            let mut runs = Runs::default();
+            for row in slab.rows.clone() {
+                let place = self.geometry.place(row);
+                self.read_runs(row, &mut runs);
+                for ([start, stop], &part) in runs.iter().zip(slab.parts_in(row)) {
+                    let columns = start as usize..stop as usize;
+                    add(&mut summaries[part as usize], place, columns);
+                }
+            }
+        })
+    }
+
+    /// Has the parts of each slab summarised on a thread, and merges those of each component.
+    pub(crate) fn summarise<S: Summary>(
+        &self,
+        fill: impl Fn(&Slab, &mut [S]) + Sync,
+    ) -> Summaries<S> {
+        let mut of_parts = morpho_buffer::zeroed::<S>(self.part_count());
+        let mut rest = of_parts.as_mut_slice();
+        let shares = self.slabs.iter().map(|slab| {
+            let share = rest.split_off_mut(..slab.parts.len());
+            (slab, share.expect("the slabs hold all parts"))
+        });
+        let shares = Vec::from_iter(shares).into_par_iter();
+        shares.for_each(|(slab, summaries)| fill(slab, summaries));
+
+        let leaders = (!self.label_of.is_empty()).then(|| {
+            let mut leaders = morpho_buffer::zeroed(self.count);
+            let labelled = self.label_of.iter().enumerate();
+            for (part, &label) in labelled.filter(|(_, label)| **label != 0) {
+                match &mut leaders[label as usize - 1] {
+                    leader @ 0 => *leader = part + 1,
+                    leader => {
+                        let follower = of_parts[part];
+                        of_parts[*leader - 1].merge(&follower);
+                    }
+                }
+            }
+            leaders
+        });
+        Summaries { of_parts, leaders }
+    }
+}

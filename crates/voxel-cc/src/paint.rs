@@ -1,0 +1,204 @@
+//! Painting a label image from runs.
+
+use graph_model::Key;
+use ndarray::{ArrayD, IxDyn, ShapeBuilder};
+use rayon::prelude::*;
+
+use crate::kernel::{Kernels, dispatch};
+use crate::ragged::{Row, Runs, starts_in};
+use crate::scan::slab_of;
+use crate::{Components, Error};
+
+/// `u8`, `u16`, `u32` or `u64`: a type for label images.
+pub trait Label: Key {}
+
+impl<L: Key> Label for L {}
+
+/// About how many voxels a thread paints at a time.
+const SHARE: usize = 1 << 20;
+
+/// Labelled runs that can be painted a stretch at a time: an image's, or those of a piece of one.
+///
+/// ```
+/// use voxel_cc::{Components, Options};
+/// let components = Components::new(&[1u8, 0, 0, 2], &[2, 2], &Options::default())?;
+/// let mut second_row = [0u32; 2];
+/// components.into_painter().paint(2, &mut second_row)?;
+/// assert_eq!(second_row, [0, 2]);
+/// # Ok::<(), voxel_cc::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Painter(Components);
+
+impl Painter {
+    /// The number of voxels.
+    pub fn len(&self) -> usize {
+        self.0.geometry.voxels()
+    }
+
+    /// Whether there is no voxel.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The label of each voxel, as [`Components::labels`] gives them.
+    pub fn labels<L: Label>(&self) -> Result<Vec<L>, Error> {
+        self.0.labels()
+    }
+
+    /// Overwrites `labels` with the stretch of [`labels`](Self::labels) that begins at `offset`.
+    ///
+    /// # Panics
+    ///
+    /// Unless the stretch consists of whole rows.
+    pub fn paint<L: Label>(&self, offset: usize, labels: &mut [L]) -> Result<(), Error> {
+        let (width, stop) = (self.0.geometry.width(), offset + labels.len());
+        assert!(
+            offset.is_multiple_of(width) && stop.is_multiple_of(width) && stop <= self.len(),
+            "{offset}..{stop} is not a range of whole rows"
+        );
+        check_width::<L>(self.0.count as u64)?;
+        self.0.paint_rows(offset / width.max(1), labels, false);
+        Ok(())
+    }
+}
+
+impl Components {
+    /// The label of each voxel, 0 for the background, laid out as the image was.
+    ///
+    /// It is an error if `L` cannot hold the greatest label.
+    pub fn labels<L: Label>(&self) -> Result<Vec<L>, Error> {
+        check_width::<L>(self.count as u64)?;
+        let voxels = self.geometry.voxels();
+        let mut labels = morpho_buffer::try_zeroed(voxels)
+            .ok_or(Error::Memory(voxels.saturating_mul(size_of::<L>())))?;
+        self.paint_rows(0, &mut labels, true);
+        Ok(labels)
+    }
+
+    /// [`labels`](Self::labels) as an array of the image's shape.
+    pub fn label_array<L: Label>(&self) -> Result<ArrayD<L>, Error> {
+        let shape = IxDyn(&self.shape()).set_f(self.geometry.column_major);
+        let array = ArrayD::from_shape_vec(shape, self.labels()?);
+        array.map_err(|_| Error::TooLarge(self.shape()))
+    }
+
+    /// Keeps only the means to paint, for writing a label image without ever holding it.
+    pub fn into_painter(self) -> Painter {
+        Painter(self)
+    }
+
+    /// Fills each run for whose label there is a value, in an image like the labelled one.
+    pub(crate) fn overwrite<T: Copy + Send>(
+        &self,
+        values: &mut [T],
+        value_for: impl Fn(u64) -> Option<T> + Sync,
+    ) -> Result<(), Error> {
+        self.geometry.check_length(values.len())?;
+        let width = self.geometry.width().max(1);
+        let rows = values.par_chunks_mut(width).enumerate();
+        let rows = rows.with_min_len(SHARE.div_ceil(width));
+        rows.for_each_init(Runs::default, |runs, (row, voxels)| {
+            self.read_runs(row, runs);
+            for ([start, stop], label) in runs.iter().zip(self.labels_in(row)) {
+                if let Some(value) = value_for(label) {
+                    voxels[start as usize..stop as usize].fill(value);
+                }
+            }
+        });
+        Ok(())
+    }
+
+    fn paint_rows<L: Label>(&self, first_row: usize, labels: &mut [L], is_blank: bool) {
+        let width = self.geometry.width().max(1);
+        let rows = SHARE.div_ceil(width);
+        let shares = labels.par_chunks_mut(rows * width).enumerate();
+        shares.for_each(|(share, labels)| {
+            let rows = labels.chunks_mut(width).zip(first_row + share * rows..);
+            let mut brush = Brush::default();
+            dispatch!(self.simd, |kernels| {
+                for (voxels, row) in rows {
+                    brush.paint(kernels, self, row, voxels, is_blank);
+                }
+            });
+        });
+    }
+}
+
+pub(crate) fn check_width<L: Label>(count: u64) -> Result<(), Error> {
+    let bits = L::BITS as usize;
+    match count <= L::MAX.to_u64() {
+        true => Ok(()),
+        false => Err(Error::LabelOverflow { count, bits }),
+    }
+}
+
+/// Buffers for painting one row after another.
+#[derive(Default)]
+struct Brush {
+    /// The labels of the row's runs from index 1 on, with slack for the kernel.
+    labels: Vec<u32>,
+    runs: Runs,
+}
+
+impl Brush {
+    #[inline(always)]
+    fn paint<L: Label>(
+        &mut self,
+        kernels: impl Kernels,
+        components: &Components,
+        row: usize,
+        voxels: &mut [L],
+        is_blank: bool,
+    ) {
+        let slab = slab_of(&components.slabs, row);
+        let labels = components.labels_in(row);
+        if let Row::Bits { on, starts } = slab.runs.row(row - slab.rows.start)
+            && u32::try_from(components.count).is_ok()
+        {
+            self.labels
+                .resize(self.labels.len().max(labels.len() + 80), 0);
+            for (slot, label) in self.labels[1..].iter_mut().zip(labels) {
+                *slot = label as u32;
+            }
+            return self.paint_bits(kernels, on, starts, voxels);
+        }
+
+        if !is_blank {
+            voxels.fill(L::default());
+        }
+        if labels.len() > 0 {
+            components.read_runs(row, &mut self.runs);
+            for ([start, stop], label) in self.runs.iter().zip(labels) {
+                voxels[start as usize..stop as usize].fill(L::from_u64(label));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn paint_bits<L: Label>(
+        &self,
+        kernels: impl Kernels,
+        on: &[u64],
+        starts: &[u64],
+        voxels: &mut [L],
+    ) {
+        let mut run = 0;
+        for (word, voxels) in voxels.chunks_mut(64).enumerate() {
+            let starts = starts_in(on, starts, word);
+            let labels = self.labels[run..].first_chunk().expect("there is slack");
+            run += starts.count_ones() as usize;
+            if L::BITS == 32
+                && let Some(whole) = bytemuck::cast_slice_mut(voxels).first_chunk_mut()
+            {
+                kernels.paint(on[word], starts, labels, whole);
+            } else {
+                let mut painted = [0; 64];
+                kernels.paint(on[word], starts, labels, &mut painted);
+                for (voxel, &label) in voxels.iter_mut().zip(&painted) {
+                    *voxel = L::from_u64(label.into());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Franklin's ragged array: the runs of consecutive rows in one vector, with an index by row.
+//!
+//! A row is stored in whichever form is shorter, so a run never takes more than 8 bytes:
+//!
+//! ```text
+//!   voxels   . a a b . . c .
+//!   List     1..3  3..4  6..7
+//!   Bits     on      0 1 1 1 0 0 1 0
+//!            starts  0 1 0 1 0 0 1 0     left out if no runs touch
+//! ```
+
+use std::ops::Range;
+
+use crate::kernel::{Kernels, Simd, dispatch};
+
+/// The runs of a range of rows.
+#[derive(Clone, Debug)]
+pub(crate) struct Ragged {
+    /// For each row and for the end: how many runs and how many words come before.
+    pub index: Vec<[u32; 2]>,
+    pub words: Vec<u64>,
+    pub row_words: usize,
+}
+
+/// The runs of one row, as stored.
+#[derive(Clone, Copy)]
+pub(crate) enum Row<'a> {
+    List(&'a [[u32; 2]]),
+    Bits { on: &'a [u64], starts: &'a [u64] },
+}
+
+impl Ragged {
+    pub fn with_capacity(rows: usize, row_words: usize) -> Self {
+        let mut index = Vec::with_capacity(rows + 1);
+        index.push([0, 0]);
+        Self {
+            index,
+            words: morpho_buffer::with_capacity(rows * row_words),
+            row_words,
+        }
+    }
+
+    /// Appends a row of `count` runs. `starts` may be empty if no two of them touch.
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        kernels: impl Kernels,
+        count: usize,
+        [on, starts]: [&[u64]; 2],
+        scratch: &mut Runs,
+    ) {
+        if count > on.len() + starts.len() {
+            self.words.extend_from_slice(on);
+            self.words.extend_from_slice(starts);
+        } else if count > 0 {
+            scratch.read_bits(kernels, count, on, starts);
+            let runs = scratch.iter().map(bytemuck::cast::<[u32; 2], u64>);
+            self.words.extend(runs);
+        }
+        let [before, _] = self.index[self.index.len() - 1];
+        let entry = [before + count as u32, self.words.len() as u32];
+        self.index.push(entry);
+    }
+
+    /// The numbers of a row's runs.
+    #[inline(always)]
+    pub fn numbers(&self, row: usize) -> Range<usize> {
+        self.index[row][0] as usize..self.index[row + 1][0] as usize
+    }
+
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> Row<'_> {
+        let words = &self.words[self.index[row][1] as usize..self.index[row + 1][1] as usize];
+        if words.len() == self.numbers(row).len() {
+            return Row::List(bytemuck::cast_slice(words));
+        }
+        let (on, starts) = words.split_at(self.row_words);
+        Row::Bits { on, starts }
+    }
+}
+
+/// The run starts in one word of a row in bit form.
+#[inline(always)]
+pub(crate) fn starts_in(on: &[u64], starts: &[u64], word: usize) -> u64 {
+    match starts.get(word) {
+        Some(&starts) => starts,
+        None => on[word] & !shifted(on, word),
+    }
+}
+
+/// A word of `bits` after moving each bit to the next column.
+#[inline(always)]
+pub(crate) fn shifted(bits: &[u64], word: usize) -> u64 {
+    let before = bits.get(word.wrapping_sub(1)).copied().unwrap_or(0);
+    bits[word] << 1 | before >> 63
+}
+
+/// Room for a kernel's list, which follows the `len` entries so far.
+#[inline(always)]
+pub(crate) fn batch<E>(list: &mut [E], len: usize) -> &mut [E; 64] {
+    list[len..].first_chunk_mut().expect("lists have slack")
+}
+
+/// The columns at which one row's runs start and stop. A buffer to be used again and again.
+#[derive(Default)]
+pub(crate) struct Runs {
+    starts: Vec<u32>,
+    stops: Vec<u32>,
+    count: usize,
+}
+
+impl Runs {
+    #[inline(always)]
+    pub fn starts(&self) -> &[u32] {
+        &self.starts[..self.count]
+    }
+
+    #[inline(always)]
+    pub fn stops(&self) -> &[u32] {
+        &self.stops[..self.count]
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = [u32; 2]> {
+        let ends = self.starts().iter().zip(self.stops());
+        ends.map(|(&start, &stop)| [start, stop])
+    }
+
+    /// Unpacks a row of `count` runs.
+    pub fn read(&mut self, simd: Simd, count: usize, row: Row) {
+        match row {
+            Row::List(runs) => {
+                self.make_room(count);
+                for (index, &run) in runs.iter().enumerate() {
+                    [self.starts[index], self.stops[index]] = run;
+                }
+            }
+            Row::Bits { on, starts } => {
+                dispatch!(simd, |kernels| self.read_bits(kernels, count, on, starts));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn read_bits(&mut self, kernels: impl Kernels, count: usize, on: &[u64], starts: &[u64]) {
+        self.make_room(count);
+        let (mut started, mut stopped) = (0, 0);
+        for word in 0..on.len() {
+            let starts = starts_in(on, starts, word);
+            let stops = shifted(on, word) & (starts | !on[word]);
+            let offset = word as u32 * 64;
+            kernels.columns(starts, offset, batch(&mut self.starts, started));
+            kernels.columns(stops, offset, batch(&mut self.stops, stopped));
+            started += starts.count_ones() as usize;
+            stopped += stops.count_ones() as usize;
+        }
+        // A run that is still open reaches the end of the last word.
+        self.stops[stopped] = (on.len() * 64) as u32;
+    }
+
+    #[inline(always)]
+    fn make_room(&mut self, count: usize) {
+        self.count = count;
+        if self.starts.len() < count + 64 {
+            self.starts.resize(count + 64, 0);
+            self.stops.resize(count + 64, 0);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Dropping, grouping and reordering components. None of this touches the runs.
+
+use std::cmp::Reverse;
+
+use graph_model::Value;
+use rayon::prelude::*;
+
+use crate::{Components, Error, Join, Options};
+
+impl Components {
+    /// Treats each value of an existing label image as one component, connected or not.
+    ///
+    /// Returns the values too, in ascending order: label `i + 1` stands for the value at index `i`.
+    /// Time and memory do not depend on how large they are. The options' join is not used.
+    ///
+    /// ```
+    /// use voxel_cc::{Components, Options};
+    /// let image = [1u64 << 40, 0, 7, 1 << 40];
+    /// let (components, ids) = Components::from_labels(&image, &[4], &Options::default())?;
+    /// assert_eq!((ids, components.sizes()), (vec![7, 1 << 40], vec![1, 2]));
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn from_labels<T: Value>(
+        values: &[T],
+        shape: &[usize],
+        options: &Options<T>,
+    ) -> Result<(Self, Vec<T>), Error> {
+        let mut components = Self::new(values, shape, &options.clone().join(Join::Equal))?;
+        let firsts = components.first_values(values)?;
+        let mut keys = Vec::from_iter(firsts.iter().map(|value| value.key()));
+        keys.par_sort_unstable();
+        keys.dedup();
+        components.relabel(keys.len(), |component| {
+            keys.partition_point(|&key| key <= firsts[component].key()) as u64
+        });
+        components.grouped = true;
+        Ok((components, keys.into_iter().map(T::from_key).collect()))
+    }
+
+    /// Keeps the components whose labels pass a test, and numbers them from 1 in the same order.
+    pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
+        let mut kept = 0;
+        let labels = morpho_buffer::collect((0..self.count).map(|component| {
+            let keep = u64::from(keep(component + 1));
+            kept += keep;
+            kept * keep
+        }));
+        self.relabel(kept as usize, |component| labels[component]);
+    }
+
+    /// Keeps the components of at least `min_size` voxels.
+    ///
+    /// ```
+    /// use voxel_cc::{Components, Options};
+    /// let mut components = Components::new(&[1u8, 0, 1, 1], &[4], &Options::default())?;
+    /// components.remove_small(2);
+    /// assert_eq!(components.labels::<u32>()?, [0, 0, 1, 1]);
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn remove_small(&mut self, min_size: u64) {
+        let sizes = self.sizes();
+        self.retain(|label| sizes[label - 1] >= min_size);
+    }
+
+    /// Keeps the `count` components with the most voxels. Among equals the lower labels stay.
+    pub fn keep_largest(&mut self, count: usize) {
+        if count < self.count {
+            let sizes = self.sizes();
+            let standing = |label: usize| (Reverse(sizes[label - 1]), label);
+            let mut standings = Vec::from_iter((1..=self.count).map(standing));
+            let first_out = *standings.select_nth_unstable(count).1;
+            self.retain(|label| standing(label) < first_out);
+        }
+    }
+
+    /// Overwrites the voxels of dropped components in an image like the labelled one.
+    ///
+    /// ```
+    /// use voxel_cc::{Components, Options};
+    /// let mut image = [9u8, 0, 4, 4];
+    /// let mut components = Components::new(&image, &[4], &Options::default())?;
+    /// components.keep_largest(1);
+    /// components.erase_dropped(&mut image, 0)?;
+    /// assert_eq!(image, [0, 0, 4, 4]);
+    /// # Ok::<(), voxel_cc::Error>(())
+    /// ```
+    pub fn erase_dropped<T: Value>(&self, values: &mut [T], background: T) -> Result<(), Error> {
+        self.overwrite(values, |label| (label == 0).then_some(background))
+    }
+
+    /// Numbers the components of a column-major image as if it had been scanned by rows.
+    pub(crate) fn number_in_raster_order(&mut self) {
+        let firsts = self.firsts();
+        let ranks = firsts.iter().map(|first| first.rank());
+        let mut order = morpho_buffer::collect(ranks.zip(0..self.count));
+        order.par_sort_unstable_by_key(|&(rank, _)| rank);
+        let mut labels = morpho_buffer::zeroed(self.count);
+        for (label, (_, component)) in (1..).zip(order) {
+            labels[component] = label;
+        }
+        self.relabel(self.count, |component| labels[component]);
+    }
+
+    /// Gives each component, counted from 0, a new label up to `count`. The label 0 drops it.
+    pub(crate) fn relabel(&mut self, count: usize, label: impl Fn(usize) -> u64 + Sync) {
+        if self.label_of.is_empty() {
+            self.label_of = morpho_buffer::collect((0..self.part_count()).map(|p| p as u64 + 1));
+        }
+        let kept = self.label_of.par_iter_mut().with_min_len(1 << 14);
+        let kept = kept.filter(|old| **old != 0);
+        kept.for_each(|old| *old = label(*old as usize - 1));
+        self.count = count;
+    }
+}

@@ -1,0 +1,94 @@
+//! From voxels to labelled runs: split into slabs, solve each, and join them at their seams.
+
+mod links;
+mod mask;
+mod seams;
+mod slab;
+mod source;
+
+use graph_model::Connectivity;
+use rayon::prelude::*;
+use uf_core::RasterSets;
+
+pub(crate) use self::mask::Mask;
+pub(crate) use self::slab::Slab;
+pub(crate) use self::source::{Source, Values};
+use crate::geometry::Geometry;
+use crate::kernel::Simd;
+use crate::{Components, Join};
+
+/// A slab of fewer voxels is not worth a thread.
+const LEAST_SLAB: usize = 1 << 16;
+/// A slab of more voxels is split, unless it is one row. So its runs have 32-bit numbers.
+const GREATEST_SLAB: usize = 1 << 28;
+
+/// An image and how to label it.
+pub(crate) struct Job<'a> {
+    pub source: &'a dyn Source,
+    pub geometry: Geometry,
+    pub connectivity: Connectivity,
+    pub join: Join,
+    pub simd: Simd,
+}
+
+impl Job<'_> {
+    pub fn solve(&self) -> Components {
+        let geometry = self.geometry;
+        let shares = match geometry.voxels() / LEAST_SLAB {
+            0 | 1 => 1,
+            most => most.min(rayon::current_num_threads()),
+        };
+        let shares = geometry.voxels().div_ceil(shares * GREATEST_SLAB).max(1) * shares;
+        self.solve_in_slabs(geometry.rows().div_ceil(shares).max(1))
+    }
+
+    pub fn solve_in_slabs(&self, slab_rows: usize) -> Components {
+        let rows = self.geometry.rows();
+        let starts = (0..rows.div_ceil(slab_rows)).into_par_iter();
+        let ranges = starts.map(|slab| slab * slab_rows..rows.min((slab + 1) * slab_rows));
+        let mut slabs: Vec<Slab> = ranges.map(|rows| Slab::scan(self, rows)).collect();
+        let mut parts = 0;
+        for slab in &mut slabs {
+            slab.parts = parts..parts + slab.parts.len();
+            parts = slab.parts.end;
+        }
+
+        let seams = slabs.par_iter().map(|slab| seams::find(self, &slabs, slab));
+        let mut joins = seams.collect::<Vec<_>>().concat();
+        let (label_of, count) = match joins.is_empty() {
+            true => (Vec::new(), parts),
+            false => join(parts, &mut joins),
+        };
+        let all_join = self.join == Join::Binary || matches!(&slabs[..], [only] if only.binary);
+        let mut components = Components {
+            geometry: self.geometry,
+            simd: self.simd,
+            slabs,
+            label_of,
+            count,
+            all_join,
+            grouped: false,
+        };
+        if self.geometry.column_major {
+            components.number_in_raster_order();
+        }
+        components
+    }
+}
+
+/// Joins parts that were solved apart. Returns each one's label, from 1 in the order of the parts,
+/// and the number of labels.
+pub(crate) fn join(parts: usize, joins: &mut [[u64; 2]]) -> (Vec<u64>, usize) {
+    let mut sets = RasterSets::with_capacity(parts);
+    sets.grow(parts);
+    joins
+        .chunks_mut(512)
+        .for_each(|batch| sets.union_all(batch));
+    sets.into_numbers(1)
+}
+
+/// The slab that holds a row.
+#[inline]
+pub(crate) fn slab_of(slabs: &[Slab], row: usize) -> &Slab {
+    &slabs[slabs.partition_point(|slab| slab.rows.end <= row)]
+}

@@ -1,0 +1,114 @@
+//! The links that a slab cannot see: to earlier slabs, and around periodic axes.
+
+use super::links::{BitRow, Links, RowReader, Sink};
+use super::{Job, Slab, slab_of};
+use crate::geometry::{EARLIER, slack};
+use crate::kernel::{Kernels, dispatch};
+
+/// Pairs of parts that belong together.
+type Joins = Vec<[u64; 2]>;
+
+/// The pairs of parts that touch across the seams of one slab's rows.
+pub(super) fn find(job: &Job, slabs: &[Slab], slab: &Slab) -> Joins {
+    let mut joins = Vec::new();
+    dispatch!(job.simd, |kernels| between_rows(
+        kernels, job, slabs, slab, &mut joins
+    ));
+    if job.geometry.periodic[2] {
+        around_row_ends(job, slabs, slab, &mut joins);
+    }
+    joins
+}
+
+/// Turns the numbers of runs within two rows into those of their parts.
+struct Seam<'a> {
+    sides: [(&'a [u32], usize); 2],
+    joins: &'a mut Joins,
+}
+
+impl<'a> Seam<'a> {
+    fn new(slabs: &'a [Slab], rows: [usize; 2], joins: &'a mut Joins) -> Self {
+        let sides = rows.map(|row| {
+            let slab = slab_of(slabs, row);
+            (slab.parts_in(row), slab.parts.start)
+        });
+        Self { sides, joins }
+    }
+
+    fn is_empty(&self) -> bool {
+        self.sides.iter().any(|(parts, _)| parts.is_empty())
+    }
+}
+
+impl Sink for Seam<'_> {
+    fn take(&mut self, pairs: &mut [[u32; 2]]) {
+        for pair in pairs {
+            let join = [0, 1].map(|side| {
+                let (parts, first) = self.sides[side];
+                (first + parts[pair[side] as usize] as usize) as u64
+            });
+            if self.joins.last() != Some(&join) {
+                self.joins.push(join);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn between_rows(kernels: impl Kernels, job: &Job, slabs: &[Slab], slab: &Slab, joins: &mut Joins) {
+    let geometry = job.geometry;
+    let (width, words) = (geometry.width(), geometry.words());
+    let mut reader = RowReader::new(job.source, width, job.join);
+    let mut links = Links::new(kernels, job.source, words, job.join);
+    let (mut bits, nothing) = ([vec![0; 3 * words], vec![0; 3 * words]], vec![0; words]);
+
+    let reach = match geometry.periodic {
+        [false, false, _] if slab.rows.start == 0 => 0,
+        [false, false, _] => geometry.lookback(),
+        _ => slab.rows.len(),
+    };
+    for row in slab.rows.clone().take(reach) {
+        for step in EARLIER {
+            if let Some(slack) = slack(job.connectivity, step)
+                && let Some((other, wraps)) = geometry.neighbour(geometry.place(row), step)
+                && (wraps || other < slab.rows.start)
+                && let mut seam = Seam::new(slabs, [row, other], joins)
+                && !seam.is_empty()
+            {
+                let offsets = [row * width, other * width];
+                reader.read(offsets[0], &mut bits[0]);
+                reader.read(offsets[1], &mut bits[1]);
+                let rows = [0, 1].map(|side| BitRow::new(&bits[side], words, 0, offsets[side]));
+                links.valued(rows, slack, &nothing, &mut seam);
+                links.flush(&mut seam);
+            }
+        }
+    }
+}
+
+/// Links each row's first voxel to the last voxels of itself and the eight rows around it.
+fn around_row_ends(job: &Job, slabs: &[Slab], slab: &Slab, joins: &mut Joins) {
+    let (geometry, width) = (job.geometry, job.geometry.width());
+    let is_on = |offset| {
+        let mut bits = [0];
+        job.source.foreground(offset, &mut bits);
+        bits[0] & 1 == 1
+    };
+    for row in slab.rows.clone().filter(|row| is_on(row * width)) {
+        for step in (0..9).map(|index| [index / 3 - 1, index % 3 - 1]) {
+            if slack(job.connectivity, step) == Some(1)
+                && let Some((other, _)) = geometry.neighbour(geometry.place(row), step)
+                && let last = other * width + width - 1
+                && is_on(last)
+            {
+                let mut joined = [1];
+                job.source.keep_joined(row * width, last, &mut joined);
+                if joined == [1] {
+                    let mut seam = Seam::new(slabs, [row, other], joins);
+                    let last_run = seam.sides[1].0.len() as u32 - 1;
+                    seam.take(&mut [[0, last_run]]);
+                }
+            }
+        }
+    }
+}
