@@ -73,6 +73,12 @@ impl Values {
         T::peek(self)
     }
 
+    /// The vector, without a copy, if its values are of type `T`.
+    pub fn into_vec<T: Element>(self) -> Option<Vec<T>> {
+        let same_type = self.dtype() == T::DTYPE;
+        same_type.then(|| dispatch!(self, values => bytemuck::cast_vec(values)))
+    }
+
     /// `len` zeros, or an error if they do not fit in memory.
     pub(crate) fn zeroed(dtype: Dtype, len: usize) -> Result<Self> {
         Ok(dispatch_dtype!(dtype, T => memory::zeroed::<T>(len)?.into()))

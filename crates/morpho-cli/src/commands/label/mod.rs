@@ -1,0 +1,164 @@
+//! `morpho label`.
+
+mod canvas;
+mod rule;
+mod voxels;
+mod whole;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use morpho_io::{Dtype, Metadata, Reader, dispatch_dtype};
+use serde_json::json;
+
+use self::rule::Rule;
+use self::voxels::Voxels;
+use crate::console::{Console, counted};
+use crate::flags::{self, PerAxis, axis_names};
+use crate::input::Input;
+use crate::outputs::Outputs;
+
+/// Find and measure connected components.
+///
+/// Neighbours join when their values are equal and not 0. Labels run from 1, in raster order of
+/// the components' first voxels.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  morpho label nuclei.tif --threshold otsu --min-size 50 --table nuclei.csv --preview nuclei.png
+  morpho label rock.raw --raw-shape 1000,1000,1000 --raw-type bit --connectivity 6 --json
+  morpho label cells.nrrd -o labels.nrrd --contacts contacts.csv")]
+pub struct Label {
+    #[command(flatten)]
+    input: Input,
+    /// Write the label image. Its extension chooses the format.
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Write a row of measurements for each component.
+    #[arg(long, value_name = "T.csv")]
+    table: Option<PathBuf>,
+    /// Write the area shared by each pair of components that touch.
+    #[arg(long, value_name = "C.csv")]
+    contacts: Option<PathBuf>,
+    /// Draw the components in colours; for a volume, on three slices.
+    #[arg(long, value_name = "P.png")]
+    preview: Option<PathBuf>,
+    /// The type of the label image [default: u32, or u64 if needed].
+    #[arg(long, value_name = "TYPE")]
+    dtype: Option<LabelType>,
+    /// The size of a voxel, instead of the file's.
+    #[arg(long, value_name = "Z,Y,X", value_parser = flags::spacing)]
+    spacing: Option<PerAxis<f64>>,
+    /// Add the statistics of this image within each component to the table.
+    #[arg(long, value_name = "FILE", requires = "table")]
+    intensity: Option<PathBuf>,
+    #[command(flatten)]
+    rule: Rule,
+    /// Fill enclosed background before labelling.
+    #[arg(long, help_heading = "Cleaning")]
+    fill_holes: bool,
+    /// Drop components of fewer voxels.
+    #[arg(long, value_name = "N", help_heading = "Cleaning")]
+    min_size: Option<u64>,
+    /// Keep only this many components, the largest.
+    #[arg(long, value_name = "K", help_heading = "Cleaning")]
+    largest: Option<usize>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum LabelType {
+    U8,
+    U16,
+    U32,
+    U64,
+}
+
+/// A run of the command, with its files open.
+struct Job<'a> {
+    flags: &'a Label,
+    console: &'a Console,
+    voxels: Voxels,
+    intensity: Option<Reader>,
+    /// The input's, with the spacing that the flags give.
+    metadata: Metadata,
+    outputs: Outputs,
+}
+
+/// What a run found.
+struct Summary {
+    components: u64,
+    runs: u64,
+    /// For each axis, whether a component spans it.
+    spans: Vec<bool>,
+}
+
+impl Label {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let mut job = self.open(console)?;
+        let summary = dispatch_dtype!(job.voxels.dtype(), T => job.label_whole::<T>()?);
+        job.outputs.commit()?;
+        summary.print(console)
+    }
+
+    fn open<'a>(&'a self, console: &'a Console) -> Result<Job<'a>> {
+        let reader = self.input.open(console)?;
+        let mut metadata = reader.metadata().clone();
+        let axes = metadata.shape().len();
+        if let Some(PerAxis(spacing)) = &self.spacing {
+            let found = spacing.len();
+            ensure!(
+                found == axes,
+                "--spacing has {found} distances, but the image has {axes} axes"
+            );
+            metadata = metadata.with_spacing(spacing);
+        }
+        let intensity = self.intensity.as_ref().map(|path| {
+            let reader = self.input.open_beside(path, metadata.shape(), console)?;
+            crate::input::note_luminance(path, reader.metadata(), console);
+            anyhow::Ok(reader)
+        });
+        let intensity = intensity.transpose()?;
+        let inputs = Vec::from_iter([&reader].into_iter().chain(&intensity));
+        let paths = [&self.output, &self.table, &self.contacts, &self.preview];
+        Ok(Job {
+            flags: self,
+            console,
+            outputs: Outputs::check(&paths, &inputs)?,
+            voxels: Voxels::new(reader, &self.input.path, self.rule.needs_order(), console)?,
+            intensity,
+            metadata,
+        })
+    }
+
+    /// The type of a label image with so many components.
+    fn label_type(&self, components: u64) -> Dtype {
+        match self.dtype {
+            Some(LabelType::U8) => Dtype::U8,
+            Some(LabelType::U16) => Dtype::U16,
+            Some(LabelType::U32) => Dtype::U32,
+            None if components <= u32::MAX.into() => Dtype::U32,
+            Some(LabelType::U64) | None => Dtype::U64,
+        }
+    }
+}
+
+impl Job<'_> {
+    fn spacing(&self) -> &[f64] {
+        self.metadata.spacing().unwrap_or_default()
+    }
+}
+
+impl Summary {
+    fn print(&self, console: &Console) -> Result<()> {
+        let named = axis_names(self.spans.len()).iter().zip(&self.spans);
+        let spans = Vec::from_iter(named.filter_map(|(&name, &spans)| spans.then_some(name)));
+        let mut text = [(self.components, "component"), (self.runs, "run")]
+            .map(|(count, noun)| counted(count, noun))
+            .join(" from ");
+        if !spans.is_empty() {
+            text += &format!("; spanning {}", spans.join(", "));
+        }
+        let json = json!({"components": self.components, "runs": self.runs, "spans": spans});
+        console.summary(text, json)
+    }
+}

@@ -1,0 +1,46 @@
+//! The subcommands, one module each.
+
+mod convert;
+mod generate;
+mod info;
+mod label;
+
+use anyhow::Result;
+use clap::CommandFactory;
+
+use crate::console::{Console, to_stdout};
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    Label(Box<label::Label>),
+    Info(info::Info),
+    Convert(convert::Convert),
+    Generate(generate::Generate),
+    /// Print a script that completes morpho's flags in a shell.
+    #[command(after_help = "Example:\n  source <(morpho completions bash)")]
+    Completions {
+        /// The shell.
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    pub fn run(self, console: &Console) -> Result<()> {
+        match self {
+            Self::Label(command) => command.run(console),
+            Self::Info(command) => command.run(console),
+            Self::Convert(command) => command.run(console),
+            Self::Generate(command) => command.run(console),
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(
+                    shell,
+                    &mut crate::Morpho::command(),
+                    "morpho",
+                    &mut script,
+                );
+                to_stdout(&script)
+            }
+        }
+    }
+}

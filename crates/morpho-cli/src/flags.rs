@@ -1,0 +1,82 @@
+//! The kinds of value that several flags take.
+
+use std::str::FromStr;
+
+use anyhow::{Context, Result};
+use graph_model::Connectivity;
+
+/// The names of an image's axes, slowest first.
+pub fn axis_names(axes: usize) -> &'static [&'static str] {
+    &["z", "y", "x"][3 - axes..]
+}
+
+/// A value for each of 1 to 3 axes, separated by commas.
+#[derive(Clone, Debug)]
+pub struct PerAxis<T>(pub Vec<T>);
+
+impl<T: FromStr> FromStr for PerAxis<T> {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = |item: &str| {
+            item.trim()
+                .parse()
+                .map_err(|_| format!("`{item}` is no size"))
+        };
+        let items: Vec<T> = text.split(',').map(parse).collect::<Result<_, _>>()?;
+        match items.len() {
+            1..=3 => Ok(Self(items)),
+            axes => Err(format!("images have 1 to 3 axes, not {axes}")),
+        }
+    }
+}
+
+/// Parses `--spacing`.
+pub fn spacing(text: &str) -> Result<PerAxis<f64>, String> {
+    let spacing: PerAxis<f64> = text.parse()?;
+    match spacing.0.iter().all(|step| step.is_finite() && *step > 0.0) {
+        true => Ok(spacing),
+        false => Err("distances must be positive and finite".into()),
+    }
+}
+
+/// Parses a number that is not NaN.
+pub fn number(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number: &f64| !number.is_nan());
+    number.ok_or("it is not a number".into())
+}
+
+/// Parses a number that is 0 or more.
+pub fn non_negative(text: &str) -> Result<f64, String> {
+    let number = Some(number(text)?).filter(|number| *number >= 0.0);
+    number.ok_or("it must be 0 or more".into())
+}
+
+/// The value of `--connectivity`.
+#[derive(Clone, Copy, Debug)]
+pub struct Neighbours(usize);
+
+impl FromStr for Neighbours {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match text.parse() {
+            Ok(count @ (4 | 8 | 6 | 18 | 26)) => Ok(Self(count)),
+            _ => Err("use 4 or 8 in 2-D, and 6, 18 or 26 in 3-D"),
+        }
+    }
+}
+
+/// The connectivity that the flag asks for on an image of so many axes.
+pub fn connectivity(
+    flag: Option<Neighbours>,
+    axes: usize,
+    default: Connectivity,
+) -> Result<Connectivity> {
+    let Some(Neighbours(count)) = flag else {
+        return Ok(default);
+    };
+    Connectivity::from_neighbours(count, axes).with_context(|| {
+        format!("--connectivity {count} is for 2-D images; for a volume use 6, 18 or 26")
+    })
+}
