@@ -1,7 +1,9 @@
 //! Disjoint sets, also known as union-find.
 //!
-//! [`UnionFind`] is Tarjan's structure, which joins any two elements. Code written against
-//! [`DisjointSets`] accepts every form.
+//! [`UnionFind`] is Tarjan's structure, which joins any two elements: start there.
+//! [`ClusteredUnionFind`] is Gustedt's, which joins the ends of a known graph's edges, given a
+//! [`GridClustering`] or a [`GraphClustering`]. It is smaller on grids, and faster on large 2-D
+//! grids whose edges come in bulk and in no order. Code written against [`DisjointSets`] accepts both.
 //!
 //! ```
 //! let mut sets = uf_core::UnionFind::new(4);
@@ -28,3 +30,7 @@ pub use micro::MicroSet;
 pub use partition::Partition;
 pub use raster::{RasterIndex, RasterSets};
 pub use tarjan::UnionFind;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -40,7 +40,7 @@ impl MicroSet {
     /// Merges the sets of two labels, and returns their old roots as `[absorbed, kept]`.
     ///
     /// The greater is kept, so a set that touches the boundary is represented there.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn merge(&mut self, a: u8, b: u8) -> [u8; 2] {
         let (a, b) = (self.root(a), self.root(b));
         let (absorbed, kept) = (a.min(b), a.max(b));

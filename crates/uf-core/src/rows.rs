@@ -56,13 +56,6 @@ impl Rows {
         bounds.map(|bounds| &self.values[bounds[0]..bounds[1]])
     }
 
-    pub fn map(&self, change: impl Fn(u32) -> u32) -> Self {
-        Self {
-            starts: self.starts.clone(),
-            values: self.values.iter().map(|&value| change(value)).collect(),
-        }
-    }
-
     /// Whether a sorted row holds `value`.
     pub fn contains(&self, row: u32, value: u32) -> bool {
         self.row(row).binary_search(&value).is_ok()

@@ -1,6 +1,6 @@
 //! Tarjan's union-find: a forest linked by size, with path halving.
 
-use std::hint::select_unpredictable;
+use morpho_buffer::prefetch;
 
 use crate::{DisjointSets, Merge, UnionError};
 
@@ -23,6 +23,12 @@ pub struct UnionFind {
 }
 
 const SINGLETON: i32 = -1;
+
+/// How many unions it takes to hide a load from main memory.
+const AHEAD: usize = 24;
+
+/// Bulk unions decide for so many edges at a time whether loading ahead will pay.
+const STRETCH: usize = 512;
 
 impl UnionFind {
     /// The most elements that one structure holds: 2³¹.
@@ -95,20 +101,8 @@ impl UnionFind {
     ///
     /// If `element` is out of range, as do all methods that take an element.
     #[inline]
-    pub fn find(&mut self, mut element: u32) -> u32 {
-        let links = self.links.as_mut_slice();
-        loop {
-            let parent = links[element as usize];
-            if parent < 0 {
-                return element;
-            }
-            let grandparent = links[parent as usize];
-            if grandparent < 0 {
-                return parent as u32;
-            }
-            links[element as usize] = grandparent;
-            element = grandparent as u32;
-        }
+    pub fn find(&mut self, element: u32) -> u32 {
+        find(&mut self.links, element).0
     }
 
     /// Like [`find`](Self::find) through a shared reference, in O(log n) time.
@@ -136,18 +130,64 @@ impl UnionFind {
     /// Merges the sets of `a` and `b`, or returns `None` if they are one set already.
     ///
     /// The larger set keeps its representative, and that of `a` wins a tie.
-    #[inline]
+    #[inline(always)]
     pub fn union(&mut self, a: u32, b: u32) -> Option<Merge> {
-        let (a, b) = (self.find(a), self.find(b));
-        if a == b {
-            return None;
+        union(&mut self.links, a, b).inspect(|_| self.set_count -= 1)
+    }
+}
+
+/// The root above `element`, and its link.
+#[inline(always)]
+fn find(links: &mut [i32], mut element: u32) -> (u32, i32) {
+    loop {
+        let parent = links[element as usize];
+        if parent < 0 {
+            return (element, parent);
         }
-        let (link_a, link_b) = (self.links[a as usize], self.links[b as usize]);
-        let (kept, absorbed) = select_unpredictable(link_a <= link_b, (a, b), (b, a));
-        self.links[kept as usize] = link_a + link_b;
-        self.links[absorbed as usize] = kept as i32;
-        self.set_count -= 1;
-        Some(Merge { kept, absorbed })
+        let grandparent = links[parent as u32 as usize];
+        if grandparent < 0 {
+            return (parent as u32, grandparent);
+        }
+        links[element as usize] = grandparent;
+        element = grandparent as u32;
+    }
+}
+
+#[inline(always)]
+fn union(links: &mut [i32], a: u32, b: u32) -> Option<Merge> {
+    let parent = links[a as usize];
+    if parent >= 0 && parent == links[b as usize] {
+        return None;
+    }
+    let ((a, link_a), (b, link_b)) = (find(links, a), find(links, b));
+    if a == b {
+        return None;
+    }
+    let (kept, absorbed) = if link_a <= link_b { (a, b) } else { (b, a) };
+    links[kept as usize] = link_a + link_b;
+    links[absorbed as usize] = kept as i32;
+    Some(Merge { kept, absorbed })
+}
+
+/// Whether edges jump about in memory, judging by whether any of the next few is near the first.
+fn is_scattered(edges: &[[u32; 2]]) -> bool {
+    const NEAR: u32 = 64;
+    // A scan of a grid steps between rows and planes, but is back within 13 edges.
+    let Some((first, next)) = edges.split_first() else {
+        return false;
+    };
+    (0..2).any(|end| (next.iter().take(13)).all(|edge| edge[end].abs_diff(first[end]) > NEAR))
+}
+
+/// Starts loading the ends of a far edge, and the parents of those of a nearer one.
+#[inline(always)]
+fn load_ahead(links: &[i32], coming: &[[u32; 2]]) {
+    if let Some(far) = coming.get(2 * AHEAD) {
+        for (&far, near) in far.iter().zip(coming[AHEAD]) {
+            prefetch(links, far as usize);
+            let parent = links.get(near as usize).map_or(0, |&link| link.max(0));
+            prefetch(links, parent as usize);
+        }
     }
 }
 
@@ -174,15 +214,36 @@ impl DisjointSets for UnionFind {
         self.find(element)
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_union(&mut self, a: u32, b: u32) -> Result<Option<Merge>, UnionError> {
         UnionError::check_range(a, b, self.len())?;
         Ok(self.union(a, b))
     }
 
+    fn union_all(&mut self, edges: &[[u32; 2]]) -> Result<(), UnionError> {
+        let (links, mut merges) = (self.links.as_mut_slice(), 0);
+        let mut join = |links: &mut [i32], [a, b]: [u32; 2]| {
+            UnionError::check_range(a, b, links.len())?;
+            merges += usize::from(union(links, a, b).is_some());
+            Ok(())
+        };
+        let outcome = (edges.chunks(STRETCH).enumerate()).try_for_each(|(number, stretch)| {
+            if !is_scattered(stretch) {
+                return stretch.iter().try_for_each(|&edge| join(links, edge));
+            }
+            for (index, &edge) in (number * STRETCH..).zip(stretch) {
+                load_ahead(links, &edges[index..]);
+                join(links, edge)?;
+            }
+            Ok(())
+        });
+        self.set_count -= merges;
+        outcome
+    }
+
     #[inline]
     fn prefetch(&self, element: u32) {
-        morpho_buffer::prefetch(&self.links, element as usize);
+        prefetch(&self.links, element as usize);
     }
 }
 

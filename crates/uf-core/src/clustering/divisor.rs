@@ -4,32 +4,39 @@
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Divisor {
     value: u32,
-    /// 2⁶³ / `value`, rounded up. The excess, times a dividend, stays below 1 / `value`.
-    reciprocal: u64,
+    /// 2^`shift` / `value`, rounded up. The excess, times a dividend, stays below 1 / `value`.
+    reciprocal: u32,
+    shift: u32,
 }
 
 impl Divisor {
     /// Takes 0 for 1, as only an empty grid has it and nothing is divided there.
     pub fn new(value: usize) -> Self {
         let value = value.max(1) as u32;
-        let reciprocal = (1u64 << 63).div_ceil(value.into());
-        Self { value, reciprocal }
+        let shift = 31 + value.next_power_of_two().ilog2();
+        Self {
+            value,
+            reciprocal: (1u64 << shift).div_ceil(value.into()) as u32,
+            shift,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(self) -> u32 {
         self.value
     }
 
-    #[inline]
+    /// A dividend past the limit gives nonsense, but no panic.
+    #[inline(always)]
     pub fn div_rem(self, dividend: u32) -> (u32, u32) {
-        let quotient = ((u128::from(2 * dividend) * u128::from(self.reciprocal)) >> 64) as u32;
-        (quotient, dividend - quotient * self.value)
+        let quotient = ((u64::from(dividend) * u64::from(self.reciprocal)) >> self.shift) as u32;
+        let multiple = quotient.wrapping_mul(self.value);
+        (quotient, dividend.wrapping_sub(multiple))
     }
 }
 
 /// The coordinates of a raster `index` in a box with these `sides`.
-#[inline]
+#[inline(always)]
 pub(super) fn coordinates<const D: usize>(mut index: u32, sides: &[Divisor; D]) -> [u32; D] {
     let mut point = [0; D];
     for axis in (1..D).rev() {

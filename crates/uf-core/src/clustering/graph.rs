@@ -1,7 +1,9 @@
 //! The stored clustering of an explicit graph.
 
+use morpho_buffer::prefetch;
+
 use super::Clustering;
-use super::layout::{Layout, Site};
+use super::layout::{Layout, Site, Sites};
 use crate::MicroSet;
 use crate::rows::Rows;
 
@@ -22,19 +24,30 @@ pub struct GraphClustering {
     /// Storage order has the members of each cluster in turn, then the skeleton.
     order: Option<Permutation>,
     vertex_count: usize,
-    /// The position of each cluster's first member, then that of the skeleton.
-    starts: Vec<u32>,
+    /// Where each cluster starts, and then where the last one ends.
+    starts: Vec<Start>,
     /// For every 64 positions, the clusters that start among them.
     blocks: Vec<Block>,
-    /// The skeleton slots next to each cluster, in the order of their labels.
-    boundaries: Rows,
+    /// The skeleton slots next to each cluster, in increasing order, which is that of their labels.
+    boundaries: Vec<u32>,
     member_count: u32,
 }
+
+/// The tables for so many edges fit the first-level cache.
+const STRETCH: usize = 128;
 
 #[derive(Clone, Debug)]
 struct Permutation {
     positions: Vec<u32>,
     vertices: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Start {
+    /// The position of a cluster's first member.
+    position: u32,
+    /// The index of its first slot in `boundaries`.
+    boundary: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -51,14 +64,20 @@ impl GraphClustering {
         let vertex_count = in_skeleton.len();
         let member_count = members.total() as u32;
         let mut vertices = morpho_buffer::with_capacity(vertex_count);
-        let mut starts = Vec::with_capacity(members.len() + 1);
-        let mut blocks = vec![Block::default(); members.total().div_ceil(64)];
-        for cluster in members.iter() {
-            starts.push(vertices.len() as u32);
+        let mut starts = morpho_buffer::with_capacity(members.len() + 1);
+        let mut blocks = morpho_buffer::filled(Block::default(), members.total().div_ceil(64));
+        let mut start = Start {
+            position: 0,
+            boundary: 0,
+        };
+        for (cluster, boundary) in members.iter().zip(boundaries.iter()) {
+            starts.push(start);
             blocks[vertices.len() / 64].starts |= 1 << (vertices.len() % 64);
             vertices.extend(cluster);
+            start.position = vertices.len() as u32;
+            start.boundary += boundary.len();
         }
-        starts.push(member_count);
+        starts.push(start);
         for block in 1..blocks.len() {
             let Block { starts, earlier } = blocks[block - 1];
             blocks[block].earlier = earlier + starts.count_ones();
@@ -69,8 +88,17 @@ impl GraphClustering {
         for (position, &vertex) in (0..).zip(&vertices) {
             positions[vertex as usize] = position;
         }
+        let mut slots = morpho_buffer::with_capacity(boundaries.total());
+        for (boundary, start) in boundaries.iter().zip(&starts) {
+            slots.extend(
+                boundary
+                    .iter()
+                    .map(|&v| positions[v as usize] - member_count),
+            );
+            slots[start.boundary..].sort_unstable();
+        }
         Self {
-            boundaries: boundaries.map(|vertex| positions[vertex as usize] - member_count),
+            boundaries: slots,
             order: Some(Permutation {
                 positions,
                 vertices,
@@ -117,7 +145,41 @@ impl GraphClustering {
         (self.order.as_ref()).map_or(position, |order| order.vertices[position as usize])
     }
 
+    /// Loads what [`site`](Self::site) will read, a table at a time so that no load waits.
+    #[inline(always)]
+    fn prefetch_sites(&self, edges: &[[u32; 2]]) {
+        let Some(last_member) = self.member_count.checked_sub(1) else {
+            return;
+        };
+        for &end in edges.as_flattened() {
+            self.prefetch_tables(end);
+        }
+        let last_vertex = self.vertex_count as u32 - 1;
+        let found = &mut [0; STRETCH][..edges.len()];
+        for (position, edge) in found.iter_mut().zip(edges) {
+            let [a, b] = edge.map(|end| self.position(end.min(last_vertex)));
+            *position = a.min(b).min(last_member);
+            prefetch(&self.blocks, *position as usize / 64);
+        }
+        for cluster in &mut *found {
+            *cluster = self.cluster_at(*cluster);
+            prefetch(&self.starts, *cluster as usize);
+        }
+        for &cluster in &*found {
+            let [this, next] = self.extent(cluster);
+            prefetch(&self.boundaries, this.boundary);
+            prefetch(&self.boundaries, (this.boundary + next.boundary) / 2);
+            prefetch(&self.boundaries, next.boundary);
+        }
+    }
+
+    /// Where a cluster starts and ends.
     #[inline]
+    fn extent(&self, cluster: u32) -> [Start; 2] {
+        [0, 1].map(|next| self.starts[cluster as usize + next])
+    }
+
+    #[inline(always)]
     fn cluster_at(&self, position: u32) -> u32 {
         let Block { starts, earlier } = self.blocks[position as usize / 64];
         earlier + (starts << (63 - position % 64)).count_ones() - 1
@@ -131,7 +193,7 @@ impl Clustering for GraphClustering {
     }
 
     fn cluster_count(&self) -> usize {
-        self.boundaries.len()
+        self.starts.len() - 1
     }
 
     fn skeleton_len(&self) -> usize {
@@ -152,25 +214,26 @@ impl Layout for GraphClustering {
             return Some(Site::Skeleton([a, b].map(|end| end - self.member_count)));
         }
         let cluster = self.cluster_at(low);
-        let start = self.starts[cluster as usize];
-        let label = if high < self.starts[cluster as usize + 1] {
-            (high - start) as usize
+        let [start, end] = self.extent(cluster);
+        let label = if high < end.position {
+            (high - start.position) as usize
         } else {
             let slot = high.checked_sub(self.member_count)?;
-            let boundary = self.boundaries.row(cluster);
-            MicroSet::LEN + boundary.iter().position(|&other| other == slot)?
+            let boundary = &self.boundaries[start.boundary..end.boundary];
+            MicroSet::LEN + boundary.binary_search(&slot).ok()?
         };
-        Some(Site::Cluster(cluster, [(low - start) as u8, label as u8]))
+        let labels = [(low - start.position) as u8, label as u8];
+        Some(Site::Cluster(cluster, labels))
     }
 
     #[inline]
     fn boundary_slot(&self, cluster: u32, label: u8) -> u32 {
-        self.boundaries.row(cluster)[usize::from(label) - MicroSet::LEN]
+        self.boundaries[self.starts[cluster as usize].boundary + usize::from(label) - MicroSet::LEN]
     }
 
     #[inline]
     fn member(&self, cluster: u32, label: u8) -> u32 {
-        self.vertex(self.starts[cluster as usize] + u32::from(label))
+        self.vertex(self.starts[cluster as usize].position + u32::from(label))
     }
 
     #[inline]
@@ -183,7 +246,24 @@ impl Layout for GraphClustering {
         let Some(order) = &self.order else {
             return false;
         };
-        morpho_buffer::prefetch(&order.positions, vertex as usize);
+        prefetch(&order.positions, vertex as usize);
         true
+    }
+
+    #[inline(always)]
+    fn locate(&self, edges: &[[u32; 2]], sites: &mut Sites) -> usize {
+        for (index, &[a, b]) in edges.iter().enumerate() {
+            if index % STRETCH == 0 {
+                self.prefetch_sites(&edges[index..edges.len().min(index + STRETCH)]);
+            }
+            if a.max(b) as usize >= self.vertex_count {
+                return index;
+            }
+            match self.site(a, b) {
+                Some(site) => sites.set(index, site),
+                None => return index,
+            }
+        }
+        edges.len()
     }
 }

@@ -11,7 +11,7 @@
 use std::array;
 
 use super::divisor::{Divisor, coordinates};
-use super::layout::{Layout, Site};
+use super::layout::{Layout, SKELETON, Site, Sites};
 use super::{Clustering, ClusteringError};
 use crate::micro::MAX_BOUNDARY;
 use crate::{MicroSet, UnionFind};
@@ -127,6 +127,30 @@ impl<const D: usize> GridClustering<D> {
         }
     }
 
+    /// The tile that two vertices would share, their points in its closure, and whether they do.
+    ///
+    /// Vertices out of range give nonsense, so the arithmetic wraps.
+    #[inline(always)]
+    fn closure_of(&self, a: u32, b: u32) -> (u32, [u32; 2], bool) {
+        if Self::ALL_SKELETON {
+            return (SKELETON, [a, b], true);
+        }
+        let (a, b) = (coordinates(a, &self.shape), coordinates(b, &self.shape));
+        let push = |index: u32, side, digit| index.wrapping_mul(side).wrapping_add(digit);
+        let (mut cluster, mut in_a, mut in_b, mut is_shared) = (0, 0, 0, true);
+        for axis in 0..D {
+            let (period, greater) = (self.periods[axis], a[axis].max(b[axis]));
+            let (tile, within) = period.div_rem(greater);
+            let before = greater.wrapping_sub(within).wrapping_sub(1);
+            let (x, y) = (a[axis].wrapping_sub(before), b[axis].wrapping_sub(before));
+            is_shared &= x.max(y) <= period.get();
+            cluster = push(cluster, self.tiles[axis].get(), tile);
+            in_a = push(in_a, period.get() + 1, x);
+            in_b = push(in_b, period.get() + 1, y);
+        }
+        (cluster, [in_a, in_b], is_shared)
+    }
+
     /// The first vertex of a tile.
     #[inline]
     fn origin(&self, tile: u32) -> u32 {
@@ -196,18 +220,32 @@ impl<const D: usize> Layout for GridClustering<D> {
         if Self::ALL_SKELETON {
             return Some(Site::Skeleton([a, b]));
         }
-        let (a, b) = (coordinates(a, &self.shape), coordinates(b, &self.shape));
-        let (mut cluster, mut in_a, mut in_b) = (0, 0, 0);
-        for axis in 0..D {
-            let period = self.periods[axis];
-            let (tile, _) = period.div_rem(a[axis].max(b[axis]));
-            let start = tile * period.get();
-            cluster = cluster * self.tiles[axis].get() + tile;
-            in_a = in_a * (period.get() + 1) + (a[axis] + 1).checked_sub(start)?;
-            in_b = in_b * (period.get() + 1) + (b[axis] + 1).checked_sub(start)?;
+        let (cluster, points, is_shared) = self.closure_of(a, b);
+        is_shared.then(|| Site::Cluster(cluster, points.map(|point| self.labels[point as usize])))
+    }
+
+    #[inline(always)]
+    fn locate(&self, edges: &[[u32; 2]], sites: &mut Sites) -> usize {
+        let len = self.vertex_count as u32;
+        let mut all_served = true;
+        let columns = sites.clusters.iter_mut().zip(&mut sites.ends);
+        // With no early exit and no table, this loop becomes vector code.
+        for (&[a, b], (cluster, ends)) in edges.iter().zip(columns) {
+            let is_shared;
+            (*cluster, *ends, is_shared) = self.closure_of(a, b);
+            all_served &= is_shared & (a.max(b) < len);
         }
-        let labels = [self.labels[in_a as usize], self.labels[in_b as usize]];
-        Some(Site::Cluster(cluster, labels))
+        let is_served = |&&[a, b]: &&[u32; 2]| a.max(b) < len && self.closure_of(a, b).2;
+        let count = match all_served {
+            true => edges.len(),
+            false => edges.iter().take_while(is_served).count(),
+        };
+        if !Self::ALL_SKELETON {
+            for end in sites.ends[..count].as_flattened_mut() {
+                *end = self.labels[*end as usize].into();
+            }
+        }
+        count
     }
 
     #[inline]

@@ -7,6 +7,7 @@ mod forest;
 mod graph;
 mod grid;
 mod growth;
+pub(crate) mod layout;
 mod planar;
 
 pub use decomposition::TreeDecomposition;
@@ -44,6 +45,22 @@ pub trait Clustering: layout::Layout {
             }
             _ => None,
         }
+    }
+}
+
+/// Several structures can share one clustering.
+impl<C: Clustering> Clustering for &C {
+    #[inline]
+    fn vertex_count(&self) -> usize {
+        C::vertex_count(self)
+    }
+
+    fn cluster_count(&self) -> usize {
+        C::cluster_count(self)
+    }
+
+    fn skeleton_len(&self) -> usize {
+        C::skeleton_len(self)
     }
 }
 
@@ -104,38 +121,4 @@ fn adjacency(vertex_count: usize, edges: &[[u32; 2]]) -> Result<Rows, Clustering
     let proper = edges.iter().filter(|[a, b]| a != b);
     let arcs = proper.flat_map(|&[a, b]| [(a, b), (b, a)]);
     Ok(Rows::group(vertex_count, arcs).into_sets())
-}
-
-pub(crate) mod layout {
-    /// Where a pair of vertices is stored.
-    #[derive(Clone, Copy, Debug)]
-    pub enum Site {
-        /// In two slots of the skeleton.
-        Skeleton([u32; 2]),
-        /// Under two labels of a cluster, for its members or its boundary.
-        Cluster(u32, [u8; 2]),
-    }
-
-    /// The translation between vertices and storage.
-    pub trait Layout {
-        /// The size of the skeleton's storage, which may have unused slots.
-        fn skeleton_slots(&self) -> usize;
-
-        /// Where two vertices in range are stored. Never `None` if they are equal or adjacent.
-        fn site(&self, a: u32, b: u32) -> Option<Site>;
-
-        /// The skeleton slot of a boundary label.
-        fn boundary_slot(&self, cluster: u32, label: u8) -> u32;
-
-        /// The vertex with a member's label.
-        fn member(&self, cluster: u32, label: u8) -> u32;
-
-        /// The vertex in a slot of the skeleton.
-        fn skeleton_vertex(&self, slot: u32) -> u32;
-
-        /// Starts loading the table that [`site`](Self::site) must read for `vertex`, if any.
-        fn prefetch_tables(&self, _vertex: u32) -> bool {
-            false
-        }
-    }
 }

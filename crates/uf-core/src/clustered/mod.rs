@@ -1,5 +1,8 @@
 //! Union-find by clustering (Gustedt, section 3).
 
+mod bulk;
+mod kernel;
+
 use crate::clustering::layout::Site;
 use crate::micro::is_boundary;
 use crate::{Clustering, DisjointSets, Merge, MicroSet, UnionError, UnionFind};
@@ -30,9 +33,6 @@ pub struct ClusteredUnionFind<C> {
     skeleton: UnionFind,
     set_count: usize,
 }
-
-/// How many edges [`DisjointSets::union_all`] takes through each of its passes at a time.
-const BATCH: usize = 256;
 
 impl<C: Clustering> ClusteredUnionFind<C> {
     /// Every vertex in a set of its own.
@@ -70,36 +70,6 @@ impl<C: Clustering> ClusteredUnionFind<C> {
     #[inline(always)]
     fn skeleton_representative(&mut self, slot: u32) -> u32 {
         self.clustering.skeleton_vertex(self.skeleton.find(slot))
-    }
-
-    /// Makes up to [`BATCH`] unions: first the clusters' part of each, then the skeleton's.
-    ///
-    /// No branch of the first pass depends on what a cluster holds, so its cache misses overlap.
-    fn union_sites(&mut self, sites: &mut [Site]) -> Result<(), UnionError> {
-        let (mut pending, mut merged) = (0, 0);
-        for index in 0..sites.len() {
-            if let Site::Cluster(cluster, [a, b]) = sites[index] {
-                let roots @ [absorbed, kept] = self.clusters[cluster as usize].merge(a, b);
-                sites[pending] = Site::Cluster(cluster, roots);
-                pending += usize::from((absorbed != kept) & is_boundary(absorbed));
-                merged += usize::from((absorbed != kept) & !is_boundary(absorbed));
-            } else {
-                sites[pending] = sites[index];
-                pending += 1;
-            }
-        }
-        let mut pairs = [[0; 2]; BATCH];
-        for (pair, &site) in pairs.iter_mut().zip(&sites[..pending]) {
-            *pair = match site {
-                Site::Skeleton(slots) => slots,
-                Site::Cluster(cluster, roots) => self.boundary_slots(cluster, roots),
-            };
-            pair.iter().for_each(|&slot| self.skeleton.prefetch(slot));
-        }
-        let before = self.skeleton.set_count();
-        self.skeleton.union_all(&pairs[..pending])?;
-        self.set_count -= merged + before - self.skeleton.set_count();
-        Ok(())
     }
 
     #[inline(always)]
@@ -159,24 +129,7 @@ impl<C: Clustering> DisjointSets for ClusteredUnionFind<C> {
     }
 
     fn union_all(&mut self, edges: &[[u32; 2]]) -> Result<(), UnionError> {
-        let mut sites = [Site::Skeleton([0; 2]); BATCH];
-        for batch in edges.chunks(BATCH) {
-            for &end in batch.as_flattened() {
-                self.clustering.prefetch_tables(end);
-            }
-            let mut count = 0;
-            let located = batch.iter().try_for_each(|&[a, b]| {
-                sites[count] = self.site(a, b)?;
-                if let Site::Cluster(cluster, _) = sites[count] {
-                    morpho_buffer::prefetch(&self.clusters, cluster as usize);
-                }
-                count += 1;
-                Ok(())
-            });
-            self.union_sites(&mut sites[..count])?;
-            located?;
-        }
-        Ok(())
+        self.union_in_batches(edges, kernel::Simd::chosen())
     }
 
     #[inline]
