@@ -1,49 +1,158 @@
-//! Compression, with every decoder stopping at the size that the file declared.
+//! Decompression, with every decoder stopping at the size that the file declared.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, BufRead, Read};
 
-use flate2::{Compression, bufread};
+use flate2::bufread::{GzDecoder, ZlibDecoder};
+use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
 use crate::error::{ErrorKind, Result, bail, fault};
+
+/// A stream of decoded bytes.
+pub(crate) type Decoder<'a> = Box<dyn Read + Send + 'a>;
+
+/// A stream of stored bytes.
+pub(crate) type Encoded<'a> = Box<dyn BufRead + Send + 'a>;
 
 /// A compression that can be decoded as a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Codec {
     Zlib,
+    Gzip,
+    Bzip2,
+    Zstd,
 }
 
 impl Codec {
-    /// The most bytes that one compressed byte can stand for.
-    pub fn greatest_ratio(self) -> u64 {
-        match self {
-            Self::Zlib => 1032,
+    /// The compression of a whole file that starts with these bytes.
+    pub fn of_file(head: &[u8]) -> Option<Self> {
+        match head {
+            [0x1f, 0x8b, 8, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', ..] => Some(Self::Bzip2),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] => Some(Self::Zstd),
+            _ => None,
         }
     }
 
-    pub fn decoder<'a>(
-        self,
-        compressed: impl BufRead + Send + 'a,
-    ) -> Result<Box<dyn Read + Send + 'a>> {
-        Ok(match self {
-            Self::Zlib => Box::new(bufread::ZlibDecoder::new(compressed)),
-        })
+    /// The most bytes that one compressed byte can stand for.
+    pub fn greatest_ratio(self) -> u64 {
+        match self {
+            Self::Zlib | Self::Gzip => 1032,
+            Self::Zstd => 1 << 15,
+            Self::Bzip2 => 1 << 21,
+        }
     }
 
-    /// Fills `out` from the start of the data, and tells whether that was all of it.
-    pub fn decode_start(self, compressed: &[u8], out: &mut [u8]) -> Result<bool> {
-        let mut decoder = self.decoder(compressed)?;
-        decoder.read_exact(out).map_err(damaged)?;
-        // Reaching the end is what verifies the checksum.
-        Ok(decoder.read(&mut [0]).map_err(damaged)? == 0)
+    pub fn decoder(self, source: Encoded<'_>) -> Decoder<'_> {
+        match self {
+            Self::Zlib => Box::new(ZlibDecoder::new(source)),
+            Self::Gzip => Box::new(GzipMembers(Some(GzDecoder::new(source)))),
+            Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(source)),
+            Self::Zstd => Box::new(ZstdFrames {
+                source,
+                frame: FrameDecoder::new(),
+            }),
+        }
     }
 }
 
-/// Refuses a header that declares more than its compressed data can expand to.
-pub(crate) fn check_ratio(declared: u64, compressed: u64, greatest_ratio: u64) -> Result<()> {
-    if declared > compressed.saturating_mul(greatest_ratio) {
+/// Gzip members one after another. Unlike `MultiGzDecoder`, it lets padding follow the last.
+struct GzipMembers<'a>(Option<GzDecoder<Encoded<'a>>>);
+
+impl Read for GzipMembers<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let count = member.read(out)?;
+            if count > 0 || out.is_empty() {
+                return Ok(count);
+            }
+            let another = member.get_mut().fill_buf()?.first() == Some(&0x1f);
+            let ended = self.0.take().filter(|_| another);
+            self.0 = ended.map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
+    }
+}
+
+/// Zstandard frames one after another. `ruzstd` computes their checksums, but compares none.
+struct ZstdFrames<'a> {
+    source: Encoded<'a>,
+    frame: FrameDecoder,
+}
+
+impl Read for ZstdFrames<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let Self { source, frame } = self;
+        while frame.can_collect() == 0 {
+            let stored = frame.get_checksum_from_data();
+            if !frame.is_finished() {
+                let block = frame.decode_blocks(&mut *source, BlockDecodingStrategy::UptoBlocks(1));
+                block.map_err(io::Error::other)?;
+            } else if stored.is_some() && stored != frame.get_calculated_checksum() {
+                return Err(io::Error::other("its checksum does not match"));
+            } else if source.fill_buf()?.first().is_none_or(|&byte| byte == 0) {
+                return Ok(0);
+            } else {
+                frame.reset(&mut *source).map_err(io::Error::other)?;
+            }
+        }
+        frame.read(out)
+    }
+}
+
+/// A decoder that knows how far it has come.
+pub(crate) struct Cursor<'a> {
+    decoder: Decoder<'a>,
+    position: u64,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(decoder: Decoder<'a>) -> Self {
+        Self {
+            decoder,
+            position: 0,
+        }
+    }
+
+    /// The number of bytes decoded so far.
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    /// Fills `out` with the decoded bytes at `offset`, which must not lie behind.
+    pub fn read_at(&mut self, offset: u64, out: &mut [u8]) -> Result<()> {
+        let gap = offset - self.position;
+        if self.discard(gap)? < gap {
+            return Err(ends_early());
+        }
+        self.decoder.read_exact(out).map_err(damaged)?;
+        self.position = offset + out.len() as u64;
+        Ok(())
+    }
+
+    /// Goes on to the end, which is what verifies a checksum. The stream must have `len` bytes,
+    /// and up to `padding` more.
+    pub fn finish(mut self, len: u64, padding: u64) -> Result<()> {
+        self.read_at(len, &mut [])?;
+        if self.discard(padding + 1)? > padding {
+            bail!(
+                Malformed,
+                "the data expands to more than the {len} bytes that were declared"
+            );
+        }
+        Ok(())
+    }
+
+    fn discard(&mut self, most: u64) -> Result<u64> {
+        io::copy(&mut (&mut self.decoder).take(most), &mut io::sink()).map_err(damaged)
+    }
+}
+
+/// Refuses a header that declares more than its encoded data can expand to.
+pub(crate) fn check_ratio(declared: u64, encoded: u64, greatest_ratio: u64) -> Result<()> {
+    if declared > encoded.saturating_mul(greatest_ratio) {
         bail!(
             Malformed,
-            "the header declares {declared} bytes, more than {compressed} compressed bytes can hold"
+            "the header declares {declared} bytes, more than {encoded} encoded bytes can hold"
         );
     }
     Ok(())
@@ -54,22 +163,13 @@ pub(crate) fn damaged(error: io::Error) -> ErrorKind {
     match error.kind() {
         _ if error.raw_os_error().is_some() => error.into(),
         io::ErrorKind::UnexpectedEof => ends_early(),
-        _ => fault!(Malformed, "the compressed data is damaged: {error}"),
+        _ => fault!(Malformed, "the data is damaged: {error}"),
     }
 }
 
 pub(crate) fn ends_early() -> ErrorKind {
     fault!(
         Malformed,
-        "the compressed data is truncated: it ends before the declared size"
+        "the data is truncated: it ends before the declared size"
     )
-}
-
-/// Label images shrink little further at higher levels, which take several times as long.
-const LEVEL: Compression = Compression::new(2);
-
-pub(crate) fn zlib(bytes: &[u8]) -> io::Result<Vec<u8>> {
-    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), LEVEL);
-    encoder.write_all(bytes)?;
-    encoder.finish()
 }

@@ -4,46 +4,24 @@ use rayon::prelude::*;
 
 use crate::dtype::Endian;
 use crate::error::Result;
-use crate::input::Input;
-use crate::metadata::product;
-use crate::source::Source;
+use crate::metadata::{Metadata, product};
+use crate::source::{Opened, Source};
+use crate::store::{BLOCK, Store};
 use crate::window::{Axis, Extent, Window};
 
-/// Bytes read at a time: by each thread, or for rearranging.
-const BLOCK: usize = 4 << 20;
-
-/// The bytes of a flat array, wherever and however they are kept.
-pub(crate) trait Store: Send {
-    /// Fills `out` with the bytes at `offset` from the first value.
-    fn read_at(&mut self, offset: u64, out: &mut [u8]) -> Result<()>;
-
-    /// Checks, without reading them, that there can be `len` bytes.
-    fn require(&mut self, len: u64) -> Result<()>;
-
-    /// Runs the checks that need the last byte.
-    fn verify(&mut self) -> Result<()> {
-        Ok(())
+/// Checks that `store` can hold the array. Bytes after it hint at a wrong header, and are reported.
+pub(crate) fn open(
+    metadata: Metadata,
+    mut store: Box<dyn Store>,
+    layout: Layout,
+) -> Result<Opened> {
+    let surplus = store.require(layout.bytes()?)?;
+    let mut opened = Opened::new(metadata, Flat { store, layout });
+    if surplus > 0 {
+        let notice = format!("{surplus} bytes after the declared values were ignored");
+        opened.notices.push(notice);
     }
-}
-
-/// Uncompressed bytes, from `start` on.
-pub(crate) struct Plain {
-    pub input: Input,
-    pub start: u64,
-}
-
-impl Store for Plain {
-    fn read_at(&mut self, offset: u64, out: &mut [u8]) -> Result<()> {
-        let blocks = out.par_chunks_mut(BLOCK).enumerate();
-        blocks.try_for_each(|(i, out)| {
-            self.input
-                .read_at(self.start + offset + (i * BLOCK) as u64, out)
-        })
-    }
-
-    fn require(&mut self, len: u64) -> Result<()> {
-        self.input.require(self.start, len)
-    }
+    Ok(opened)
 }
 
 /// How values follow each other.
@@ -70,6 +48,12 @@ impl Layout {
         }
     }
 
+    /// The same, with `count` interleaved values a voxel.
+    pub fn interleaved(mut self, count: usize) -> Self {
+        self.axes.push((Axis::Channel, count));
+        self
+    }
+
     pub fn bytes(&self) -> Result<u64> {
         Ok(product(self.axes.iter().map(|axis| axis.1).chain([self.size]))? as u64)
     }
@@ -80,17 +64,12 @@ impl Layout {
     }
 }
 
-pub(crate) struct Flat {
+struct Flat {
     store: Box<dyn Store>,
     layout: Layout,
 }
 
 impl Flat {
-    pub fn new(mut store: Box<dyn Store>, layout: Layout) -> Result<Self> {
-        store.require(layout.bytes()?)?;
-        Ok(Self { store, layout })
-    }
-
     /// The offset of the window, if it is stored in one piece and in the order of memory.
     fn contiguous(&self, window: &Window) -> Option<usize> {
         self.layout

@@ -1,17 +1,25 @@
 //! An open file of known size, which any thread can read at any offset.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::error::{ErrorKind, Result, bail};
+use crate::codec::Encoded;
+use crate::error::{At, ErrorKind, Result, bail};
 use crate::memory;
 
 #[derive(Clone)]
 pub(crate) struct Input {
-    file: Arc<File>,
+    handle: Handle,
     len: u64,
+}
+
+#[derive(Clone)]
+enum Handle {
+    Open(Arc<File>),
+    /// Opened for each read.
+    Closed(Arc<Path>),
 }
 
 impl Input {
@@ -22,8 +30,16 @@ impl Input {
             bail!(Unsupported, "reading from anything but a regular file");
         }
         Ok(Self {
-            file: Arc::new(File::open(path)?),
+            handle: Handle::Open(Arc::new(File::open(path)?)),
             len: status.len(),
+        })
+    }
+
+    /// Like [`open`](Self::open), for one of more files than a process can hold open.
+    pub fn one_of_many(path: &Path) -> Result<Self> {
+        Ok(Self {
+            handle: Handle::Closed(path.into()),
+            ..Self::open(path)?
         })
     }
 
@@ -45,7 +61,7 @@ impl Input {
     /// Fills `out` from `offset` on.
     pub fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
         self.require(offset, out.len() as u64)?;
-        Ok(self.tail(offset).read_exact(out)?)
+        Ok(self.tail(offset)?.read_exact(out)?)
     }
 
     /// The `len` bytes at `offset`. Nothing is allocated unless the file has them.
@@ -62,11 +78,22 @@ impl Input {
     }
 
     /// A stream of the bytes from `offset` on.
-    pub fn tail(&self, offset: u64) -> Tail {
-        Tail {
-            file: Arc::clone(&self.file),
-            offset,
-        }
+    pub fn tail(&self, offset: u64) -> Result<Tail> {
+        let file = match &self.handle {
+            Handle::Open(file) => Arc::clone(file),
+            Handle::Closed(path) => Arc::new(File::open(path).in_part(path)?),
+        };
+        Ok(Tail { file, offset })
+    }
+
+    /// A buffered stream of the `len` bytes at `offset`.
+    pub fn stream(&self, offset: u64, len: u64) -> Result<Encoded<'static>> {
+        self.require(offset, len)?;
+        let bytes = self.tail(offset)?.take(len);
+        Ok(Box::new(BufReader::with_capacity(
+            len.min(64 << 10) as usize,
+            bytes,
+        )))
     }
 }
 

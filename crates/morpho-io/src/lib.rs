@@ -23,6 +23,7 @@
 
 mod array;
 mod codec;
+mod deflate;
 mod dtype;
 pub mod edge_list;
 mod error;
@@ -33,8 +34,11 @@ mod memory;
 mod metadata;
 mod output;
 mod overlap;
+mod payload;
+mod placement;
 mod reader;
 mod source;
+mod store;
 mod unit;
 mod window;
 mod writer;

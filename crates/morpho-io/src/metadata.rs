@@ -2,6 +2,7 @@
 
 use crate::dtype::Dtype;
 use crate::error::{Result, bail, fault};
+use crate::placement::Placement;
 use crate::unit;
 
 /// The shape, type and calibration of an array: what a [`Reader`](crate::Reader) found, or what
@@ -18,6 +19,7 @@ pub struct Metadata {
     pub(crate) rgb: bool,
     pub(crate) spacing: Option<Vec<f64>>,
     pub(crate) unit: Option<String>,
+    pub(crate) placement: Option<Box<Placement>>,
 }
 
 impl Metadata {
@@ -39,6 +41,7 @@ impl Metadata {
             rgb: false,
             spacing: None,
             unit: None,
+            placement: None,
         }
     }
 

@@ -84,6 +84,14 @@ impl Reader {
         &self.opened.notices
     }
 
+    /// How many indices of the first axis are compressed together, as in a Zarr chunk or a TIFF
+    /// tile; 1 if it does not matter. Slabs that start and end at multiples of it decode nothing
+    /// twice. Others take no more memory, but more time.
+    pub fn chunk_depth(&self) -> usize {
+        let shape = self.metadata().shape();
+        self.opened.chunk[3 - shape.len()].min(shape[0]).max(1)
+    }
+
     /// Reads every voxel. An array that does not fit in memory is refused.
     pub fn read_all(&mut self) -> Result<Array, Error> {
         self.read_slab(0..self.metadata().shape[0])

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use rayon::prelude::*;
+
 use crate::array::Values;
 use crate::dtype::Dtype;
 use crate::dtype::sealed::Sealed;
@@ -25,6 +27,8 @@ pub(crate) struct Opened {
     /// Other files or folders that hold its values.
     pub parts: Vec<PathBuf>,
     pub notices: Vec<String>,
+    /// The (z, y, x) size of the blocks that cannot be decoded in part.
+    pub chunk: [usize; 3],
 }
 
 impl Opened {
@@ -34,25 +38,15 @@ impl Opened {
             source: Box::new(source),
             parts: Vec::new(),
             notices: Vec::new(),
-        }
-    }
-
-    /// Tells the user if the file goes on after its values, which hints at a wrong header.
-    pub fn note_surplus(&mut self, expected: u64, actual: u64) {
-        if actual > expected {
-            let surplus = actual - expected;
-            self.notices.push(format!(
-                "{surplus} bytes after the declared values were ignored"
-            ));
+            chunk: [1; 3],
         }
     }
 
     /// Passes every value through `map`, which yields values of `dtype`.
-    pub fn mapped(mut self, dtype: Dtype, map: impl Fn(f64) -> f64 + Send + 'static) -> Self {
-        let (from, map) = (self.metadata.dtype, Box::new(map));
+    pub fn mapped(mut self, dtype: Dtype, map: Map) -> Self {
         self.source = Box::new(Mapped {
             stored: self.source,
-            from,
+            from: self.metadata.dtype,
             to: dtype,
             map,
         });
@@ -63,9 +57,29 @@ impl Opened {
     /// If `half` is set, takes the `U16` values for the bits of 16-bit floats.
     pub fn widened_if(self, half: bool) -> Self {
         if half {
-            self.mapped(Dtype::F32, |bits| half_to_f64(bits as u16))
+            self.mapped(Dtype::F32, Map::Half)
         } else {
             self
+        }
+    }
+}
+
+/// A way from stored values to those that they stand for.
+#[derive(Clone, Copy)]
+pub(crate) enum Map {
+    /// From the bits of 16-bit floats.
+    Half,
+    Linear {
+        slope: f64,
+        intercept: f64,
+    },
+}
+
+impl Map {
+    fn apply(self, value: f64) -> f64 {
+        match self {
+            Self::Half => half_to_f64(value as u16),
+            Self::Linear { slope, intercept } => value * slope + intercept,
         }
     }
 }
@@ -74,26 +88,26 @@ struct Mapped {
     stored: Box<dyn Source>,
     from: Dtype,
     to: Dtype,
-    map: Box<dyn Fn(f64) -> f64 + Send>,
+    map: Map,
 }
 
 impl Source for Mapped {
     fn read(&mut self, window: &Window, out: &mut [u8]) -> Result<()> {
         const BATCH: usize = 4096;
+        let (to, map) = (self.to, self.map);
         let mut stored = Values::zeroed(self.from, window.len())?;
         self.stored.read(window, stored.bytes_mut())?;
-        let mut batch = Vec::with_capacity(BATCH);
-        for (index, out) in out.chunks_mut(BATCH * self.to.size()).enumerate() {
-            crate::dispatch!(&stored, stored => {
-                batch.extend(stored[index * BATCH..].iter().take(BATCH).map(|value| value.widen()));
+        let batches = out.par_chunks_mut(BATCH * to.size()).enumerate();
+        batches.for_each(|(index, out)| {
+            let wide: Vec<f64> = crate::dispatch!(&stored, stored => {
+                stored[index * BATCH..].iter().take(BATCH).map(|value| value.widen()).collect()
             });
-            let mapped = batch.drain(..).map(&self.map);
-            crate::dispatch_dtype!(self.to, T => {
-                for (out, value) in out.chunks_exact_mut(size_of::<T>()).zip(mapped) {
-                    out.copy_from_slice(&T::narrow(value).to_ne_bytes());
+            crate::dispatch_dtype!(to, T => {
+                for (out, value) in out.as_chunks_mut().0.iter_mut().zip(wide) {
+                    *out = T::narrow(map.apply(value)).to_ne_bytes();
                 }
             });
-        }
+        });
         Ok(())
     }
 }

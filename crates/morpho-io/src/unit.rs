@@ -35,6 +35,12 @@ pub(crate) fn symbol(name: &str) -> Option<String> {
     Some(symbol.chars().filter(|c| !c.is_control()).collect())
 }
 
+/// The name of a known unit in full, as OME-Zarr spells it, and an unknown one as it is.
+#[cfg(feature = "zarr")]
+pub(crate) fn full_name(name: &str) -> &str {
+    find(name).map_or(name, |(_, words)| words[1])
+}
+
 /// A length in another unit, if both are known.
 pub(crate) fn convert(length: f64, from: &str, to: &str) -> Option<f64> {
     let (from, to) = (find(from)?.0, find(to)?.0);

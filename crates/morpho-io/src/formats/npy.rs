@@ -5,10 +5,11 @@ use std::io::Write;
 
 use crate::dtype::{Dtype, Endian};
 use crate::error::{Result, bail, fault};
-use crate::flat::{Flat, Layout, Plain};
+use crate::flat::{self, Layout};
 use crate::input::Input;
 use crate::metadata::Metadata;
 use crate::source::Opened;
+use crate::store::Plain;
 use crate::writer::Sink;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -48,11 +49,7 @@ pub(super) fn open(input: Input) -> Result<Opened> {
         _ => return Err(malformed()),
     }
     let start = 8 + width + len;
-    let (expected, actual) = (start + layout.bytes()?, input.len());
-    let source = Flat::new(Box::new(Plain { input, start }), layout)?;
-    let mut opened = Opened::new(metadata, source).widened_if(stored.half);
-    opened.note_surplus(expected, actual);
-    Ok(opened)
+    Ok(flat::open(metadata, Box::new(Plain { input, start }), layout)?.widened_if(stored.half))
 }
 
 /// A type as NumPy spells it, such as `<u2`.

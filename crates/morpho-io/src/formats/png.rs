@@ -1,19 +1,20 @@
 //! PNG, through the `png` crate.
 
 use std::fs::File;
-use std::io::{self, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::sync::mpsc;
 
 use png::{BitDepth, ColorType, DecodingError, EncodingError, Transformations};
 
-use super::picture;
-use crate::codec::{Codec, check_ratio, ends_early};
+use crate::codec::{Codec, Decoder, check_ratio, ends_early};
 use crate::dtype::{Dtype, Endian};
 use crate::error::{ErrorKind, Result, bail, fault};
+use crate::flat::{self, Layout};
 use crate::input::{Input, Tail};
 use crate::memory;
 use crate::metadata::Metadata;
 use crate::source::Opened;
+use crate::store::Streamed;
 use crate::writer::Sink;
 
 pub(super) fn open(input: Input) -> Result<Opened> {
@@ -39,18 +40,17 @@ pub(super) fn open(input: Input) -> Result<Opened> {
     let frames = info
         .animation_control
         .map_or(1, |animation| animation.num_frames);
+    if info
+        .frame_control
+        .is_some_and(|frame| (frame.height, frame.width) != (info.height, info.width))
+    {
+        bail!(Malformed, "the PNG's first frame does not fill the image");
+    }
 
-    let mut opened = picture::open(metadata, colour.samples(), move || {
-        let mut reader = start(&input)?;
-        let mut pixels = memory::zeroed(reader.output_buffer_size().unwrap_or(usize::MAX))?;
-        let frame = reader.next_frame(&mut pixels).map_err(unreadable)?;
-        if [frame.height as usize, frame.width as usize] != shape {
-            bail!(Malformed, "the PNG's first frame does not fill the image");
-        }
-        reader.finish().map_err(unreadable)?;
-        Endian::Big.swap(&mut pixels, dtype.size());
-        Ok(pixels)
-    });
+    // The size was checked above, before palettes and packed bits expand.
+    let store = Streamed::new(0, input.len(), u64::MAX, move || rows(&input));
+    let layout = Layout::raster(&shape, dtype.size(), Endian::Big).interleaved(colour.samples());
+    let mut opened = flat::open(metadata, Box::new(store), layout)?;
     if frames > 1 {
         opened.notices.push(format!(
             "only the first of {frames} animation frames is read"
@@ -59,8 +59,40 @@ pub(super) fn open(input: Input) -> Result<Opened> {
     Ok(opened)
 }
 
+/// The bytes of the rows. An interlaced image has no whole row before its last pass.
+fn rows(input: &Input) -> Result<Decoder<'static>> {
+    let mut reader = start(input)?;
+    if !reader.info().interlaced {
+        let row = io::Cursor::default();
+        return Ok(Box::new(Rows { reader, row }));
+    }
+    let mut pixels = memory::zeroed(reader.output_buffer_size().unwrap_or(usize::MAX))?;
+    reader.next_frame(&mut pixels).map_err(unreadable)?;
+    reader.finish().map_err(unreadable)?;
+    Ok(Box::new(io::Cursor::new(pixels)))
+}
+
+struct Rows {
+    reader: png::Reader<BufReader<Tail>>,
+    /// What is left of the last row.
+    row: io::Cursor<Vec<u8>>,
+}
+
+impl Read for Rows {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if self.row.fill_buf()?.is_empty() {
+            match self.reader.next_row()? {
+                Some(row) => row.data().clone_into(self.row.get_mut()),
+                None => return Ok(self.reader.finish().map(|()| 0)?),
+            }
+            self.row.set_position(0);
+        }
+        self.row.read(out)
+    }
+}
+
 fn start(input: &Input) -> Result<png::Reader<BufReader<Tail>>> {
-    let mut decoder = png::Decoder::new(BufReader::new(input.tail(0)));
+    let mut decoder = png::Decoder::new(BufReader::new(input.tail(0)?));
     decoder.set_transformations(Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     decoder.set_ignore_iccp_chunk(true);

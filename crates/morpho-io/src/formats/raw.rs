@@ -7,10 +7,11 @@ use rayon::prelude::*;
 
 use crate::dtype::{Dtype, Endian};
 use crate::error::{ErrorKind, Result, bail};
-use crate::flat::{Flat, Layout, Plain};
+use crate::flat::{self, Layout};
 use crate::input::Input;
 use crate::metadata::Metadata;
 use crate::source::{Opened, Source};
+use crate::store::Plain;
 use crate::window::{Axis, Window};
 
 /// How headerless values are stored. It parses from `bit`, `u8`, `u16`, `u16be`, `f32le` and so on.
@@ -69,13 +70,10 @@ pub(super) fn open(path: &Path, shape: &[usize], stored: RawType) -> Result<Open
             input.len()
         );
     }
-    Ok(match stored {
-        RawType::Bit => Opened::new(metadata, Bits { input }),
-        _ => Opened::new(
-            metadata,
-            Flat::new(Box::new(Plain { input, start: 0 }), layout)?,
-        ),
-    })
+    match stored {
+        RawType::Bit => Ok(Opened::new(metadata, Bits { input })),
+        _ => flat::open(metadata, Box::new(Plain { input, start: 0 }), layout),
+    }
 }
 
 struct Bits {

@@ -12,12 +12,6 @@ fn every_file_has_its_expected_values() {
     let table = std::fs::read_to_string(data.join("expected-values.tsv")).unwrap();
     assert!(table.lines().count() > 1);
     for row in table.lines().skip(1) {
-        if ["ct/", "mrc/", "nifti/", "nrrd/", "tiff/shapes_zstd"]
-            .iter()
-            .any(|later| row.starts_with(later))
-        {
-            continue;
-        }
         check(&data, row);
     }
 }

@@ -31,6 +31,7 @@ pub(super) mod tag {
     pub const TILE_BYTE_COUNTS: u16 = 325;
     pub const EXTRA_SAMPLES: u16 = 338;
     pub const SAMPLE_FORMAT: u16 = 339;
+    pub const JPEG_TABLES: u16 = 347;
     pub const IMAGE_DEPTH: u16 = 32997;
     pub const METAMORPH_PLANES: u16 = 33629;
     pub const ZEISS_LSM: u16 = 34412;
@@ -195,21 +196,8 @@ impl Directory<'_> {
         Some(part(4)? / part(0)?)
     }
 
-    /// Text, as UTF-8 if it is valid and as Latin-1 otherwise.
     pub fn text(&self, tag: u16) -> Result<String> {
-        let mut bytes = self.bytes(tag)?;
-        bytes.truncate(
-            bytes
-                .iter()
-                .position(|&byte| byte == 0)
-                .unwrap_or(bytes.len()),
-        );
-        Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
-            error
-                .as_bytes()
-                .iter()
-                .map(|&byte| char::from(byte))
-                .collect()
-        }))
+        let bytes = self.bytes(tag)?.into_iter().take_while(|&byte| byte != 0);
+        Ok(crate::formats::text(bytes.collect()))
     }
 }

@@ -43,14 +43,22 @@ pub(super) fn stack(description: &str, directories: &[Directory]) -> Result<Stac
     let stacks = times.saturating_mul(channels);
     let depth = slices.unwrap_or_else(|| images.unwrap_or(pages.len()).div_ceil(stacks));
 
-    let mut stack = Stack::new(
-        pages,
-        vec![
-            (Axis::Time, times),
-            (Axis::Z, depth),
-            (Axis::Channel, channels),
-        ],
-    );
+    // Fastest first. ImageJ itself knows one order, but `tifffile` and SCIFIO note others.
+    let letters = value("order").unwrap_or("czt").to_lowercase();
+    let mut order = [
+        ('c', Axis::Channel, channels),
+        ('z', Axis::Z, depth),
+        ('t', Axis::Time, times),
+    ];
+    if order.iter().all(|entry| letters.contains(entry.0)) {
+        order.sort_by_key(|entry| letters.find(entry.0));
+    }
+    let order = order.iter().rev().map(|entry| (entry.1, entry.2));
+    let mut stack = Stack::new(pages, order.collect());
+    if value("cf").is_some() {
+        let notice = "ImageJ's calibration of the values is not applied; they are read as stored";
+        stack.notices.push(notice.to_owned());
+    }
     if slices.is_some() && stacks == 1 {
         stack.flat_axes = 3;
     }

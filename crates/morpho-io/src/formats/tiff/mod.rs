@@ -10,6 +10,7 @@ mod ome;
 mod page;
 mod plain;
 mod samples;
+mod unfinished;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -17,7 +18,8 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use self::directory::{Container, tag};
-use self::page::Page;
+use self::page::{Page, Plane};
+use self::unfinished::Unfinished;
 pub(super) use self::write::create;
 use crate::error::{Result, bail};
 use crate::input::Input;
@@ -115,17 +117,20 @@ pub(super) fn open(path: &Path, input: Input) -> Result<Opened> {
     if shape[0] > 1 && metadata.spacing.is_some() && spacing[0].0.is_none() {
         notices.push("the file records no z spacing, so it is taken as 1".to_owned());
     }
+    let chunk = [1, pages[0].tile_height(), 1];
     let opened = Opened::new(
         metadata,
         Planes {
             pages,
             order,
             repeat,
+            unfinished: Unfinished::default(),
         },
     );
     Ok(Opened {
         parts,
         notices,
+        chunk,
         ..opened
     }
     .widened_if(pixels.half))
@@ -136,6 +141,7 @@ struct Planes {
     order: Vec<(Axis, usize)>,
     /// The bytes from one plane to the next, if only the first has a page.
     repeat: u64,
+    unfinished: Unfinished,
 }
 
 impl Source for Planes {
@@ -160,15 +166,20 @@ impl Source for Planes {
                     }
             });
             let page = &self.pages[if self.repeat == 0 { plane } else { 0 }];
+            let plane = Plane {
+                index: plane,
+                shift: plane as u64 * self.repeat,
+                unfinished: &self.unfinished,
+            };
             for rows in page.bands(window[Axis::Y].clone()) {
                 let band = within.with(Axis::Z, 0..1).with(Axis::Y, rows);
                 let (piece, rest) = out.split_at_mut(band.len() * pixels.dtype.size());
-                tasks.push((page, band, plane as u64 * self.repeat, piece));
+                tasks.push((page, plane, band, piece));
                 out = rest;
             }
         }
         tasks
             .into_par_iter()
-            .try_for_each(|(page, band, shift, out)| page.read_band(&band, shift, out))
+            .try_for_each(|(page, plane, band, out)| page.read_band(plane, &band, out))
     }
 }

@@ -97,6 +97,13 @@ fn first_image(
         bail!(Malformed, "the OME-XML describes no image");
     };
 
+    if document
+        .descendants()
+        .any(|node| node.tag_name().name() == "ModuloAlongZ")
+    {
+        bail!(Unsupported, "an OME-TIFF with another axis folded into z");
+    }
+
     let samples = match child(pixels, "Channel")
         .map(|channel| number(channel, "SamplesPerPixel"))
         .transpose()?
@@ -171,7 +178,9 @@ fn first_image(
             load(&runs, directories, &mut pages)?;
             continue;
         };
-        let file = Input::open(&part).and_then(Container::new).in_part(&part)?;
+        let file = Input::one_of_many(&part)
+            .and_then(Container::new)
+            .in_part(&part)?;
         file.directories()
             .and_then(|directories| load(&runs, &directories, &mut pages))
             .in_part(&part)?;

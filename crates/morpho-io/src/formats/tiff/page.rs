@@ -3,10 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::compression::Compression;
+use super::compression::{Compression, bit_reversed};
 use super::directory::{Directory, tag};
 use super::samples::Samples;
-use crate::codec::check_ratio;
+use super::unfinished::Unfinished;
+use crate::codec::{Cursor, check_ratio};
 use crate::dtype::Dtype;
 use crate::error::{Result, bail};
 use crate::input::Input;
@@ -41,7 +42,6 @@ impl fmt::Display for Pixels {
     }
 }
 
-#[derive(Clone)]
 pub(super) struct Page {
     pub pixels: Pixels,
     input: Input,
@@ -164,7 +164,11 @@ impl Page {
                 }
             } else {
                 self.input.require(offset, length)?;
-                check_ratio(needed, length, self.compression.greatest_ratio())?;
+                check_ratio(
+                    needed,
+                    length,
+                    self.compression.greatest_ratio(self.row_bytes),
+                )?;
             }
             self.pieces
                 .push((offset, if plain && length > 0 { needed } else { length }));
@@ -238,39 +242,46 @@ impl Page {
         })
     }
 
-    /// Reads a window whose rows are one of the [`bands`](Self::bands), from `shift` bytes further on.
-    pub fn read_band(&self, window: &Window, shift: u64, out: &mut [u8]) -> Result<()> {
-        let [pieces_down, pieces_across] = self.grid();
-        let down = window[Axis::Y].start / self.piece_height;
-        let (size, interleaved) = (self.pixels.dtype.size(), self.samples.interleaved);
-        let mut rows = self.rows(down);
-        let mut skipped = 0;
-        if self.compression == Compression::None {
-            skipped = (window[Axis::Y].start - rows.start) * self.row_bytes;
-            rows = window[Axis::Y].clone();
+    /// The rows that are decoded together, and cannot be resumed in the middle.
+    pub fn tile_height(&self) -> usize {
+        if self.tiled && self.compression != Compression::None {
+            self.piece_height
+        } else {
+            1
         }
-        for plane in cells(&window[Axis::Channel], interleaved) {
+    }
+
+    /// Reads a window whose rows are one of the [`bands`](Self::bands).
+    pub fn read_band(&self, plane: Plane, window: &Window, out: &mut [u8]) -> Result<()> {
+        let [pieces_down, pieces_across] = self.grid();
+        let rows = &window[Axis::Y];
+        let (size, interleaved) = (self.pixels.dtype.size(), self.samples.interleaved);
+        for colour in cells(&window[Axis::Channel], interleaved) {
             for across in cells(&window[Axis::X], self.piece_width) {
-                let (offset, length) =
-                    self.pieces[(plane * pieces_down + down) * pieces_across + across];
-                if length == 0 && self.tiled {
+                let piece = (colour * pieces_down + rows.start / self.piece_height) * pieces_across
+                    + across;
+                if self.pieces[piece].1 == 0 && self.tiled {
                     continue;
                 }
+                let read = |out: &mut [u8]| {
+                    self.samples.decode(self.piece_width, out, |stored| {
+                        self.read_rows(plane, piece, rows, stored)
+                    })
+                };
                 let block = [
                     (Axis::Y, rows.clone()),
                     (Axis::X, cell(across, self.piece_width)),
-                    (Axis::Channel, cell(plane, interleaved)),
+                    (Axis::Channel, cell(colour, interleaved)),
                 ];
-                let offset = offset + shift + skipped as u64;
                 if block
                     .iter()
                     .all(|(axis, covered)| window[*axis] == *covered)
                 {
-                    self.read_piece(offset, length, out)?;
+                    read(out)?;
                 } else {
                     let mut values =
                         memory::zeroed(rows.len() * self.piece_width * interleaved * size)?;
-                    self.read_piece(offset, length, &mut values)?;
+                    read(&mut values)?;
                     window.place(&block, &values, size, out);
                 }
             }
@@ -278,26 +289,57 @@ impl Page {
         Ok(())
     }
 
-    /// Decodes as many rows of a piece as `out` holds.
-    fn read_piece(&self, offset: u64, length: u64, out: &mut [u8]) -> Result<()> {
-        let unreverse = |bytes: &mut [u8]| {
+    /// Fills `out` with the decompressed bytes of some rows of a piece.
+    fn read_rows(
+        &self,
+        plane: Plane,
+        piece: usize,
+        rows: &Range<usize>,
+        out: &mut [u8],
+    ) -> Result<()> {
+        let (offset, length) = self.pieces[piece];
+        let own = intersect(
+            &cell(rows.start / self.piece_height, self.piece_height),
+            &(0..self.pixels.height),
+        );
+        let bytes = |rows: usize| (rows * self.row_bytes) as u64;
+        let skipped = bytes(rows.start - own.start);
+        if self.compression == Compression::None {
+            self.input.read_at(offset + plane.shift + skipped, out)?;
             if self.reversed {
-                bytes
-                    .iter_mut()
-                    .for_each(|byte| *byte = byte.reverse_bits());
+                out.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
+            }
+            return Ok(());
+        }
+        let mut cursor = match plane.unfinished.take((plane.index, piece), skipped) {
+            Some(cursor) => cursor,
+            None => {
+                let source = self.input.stream(offset, length)?;
+                let source = if self.reversed {
+                    bit_reversed(source)
+                } else {
+                    source
+                };
+                Cursor::new(self.compression.decoder(source, self.piece_width)?)
             }
         };
-        self.samples.decode(self.piece_width, out, |stored| {
-            if self.compression == Compression::None {
-                return self
-                    .input
-                    .read_at(offset, stored)
-                    .map(|()| unreverse(stored));
-            }
-            let mut compressed = self.input.bytes(offset, length)?;
-            unreverse(&mut compressed);
-            self.compression
-                .decode(&compressed, self.piece_width, stored)
-        })
+        cursor.read_at(skipped, out)?;
+        if rows.end < own.end && !self.tiled {
+            plane.unfinished.keep((plane.index, piece), cursor);
+        } else if let Compression::Stream(_) = self.compression {
+            // Tiles are padded, and some writers pad the last strip, even past the image's height.
+            const PADDING: u64 = 1 << 20;
+            cursor.finish(bytes(own.len()), bytes(self.piece_height) + PADDING)?;
+        }
+        Ok(())
     }
+}
+
+/// The plane of a stack that a page is read for.
+#[derive(Clone, Copy)]
+pub(super) struct Plane<'a> {
+    pub index: usize,
+    /// How many bytes further on than the page's own its values are.
+    pub shift: u64,
+    pub unfinished: &'a Unfinished,
 }

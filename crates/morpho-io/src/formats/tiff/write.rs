@@ -9,12 +9,11 @@ use rayon::prelude::*;
 
 use super::directory::{kind, tag};
 use super::imagej;
-use crate::codec;
+use crate::deflate;
 use crate::error::{Result, bail};
 use crate::metadata::Metadata;
 use crate::writer::Sink;
 
-const STRIP_BYTES: usize = 256 << 10;
 /// The longer of the two headers, BigTIFF's.
 const HEADER_BYTES: u64 = 16;
 
@@ -62,7 +61,7 @@ impl TiffSink {
             resolution: [y, x],
             classic_limit,
             row_bytes,
-            rows_per_strip: (STRIP_BYTES / row_bytes).clamp(1, height),
+            rows_per_strip: (deflate::BLOCK / row_bytes).clamp(1, height),
             waiting: Vec::new(),
             bounds: vec![HEADER_BYTES],
         })
@@ -85,7 +84,7 @@ impl TiffSink {
             };
             strips.push(strip);
         }
-        let compressed: Vec<_> = strips.into_par_iter().map(codec::zlib).collect();
+        let compressed: Vec<_> = strips.into_par_iter().map(deflate::zlib).collect();
         self.waiting.drain(..self.waiting.len() - rest.len());
         for strip in compressed {
             let strip = strip?;
@@ -214,7 +213,7 @@ impl TiffSink {
 
 impl Sink for TiffSink {
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let batch = (8 * STRIP_BYTES).max(self.row_bytes) * rayon::current_num_threads();
+        let batch = deflate::batch().max(self.row_bytes);
         for bytes in bytes.chunks(batch) {
             self.waiting.extend_from_slice(bytes);
             if self.waiting.len() >= batch {

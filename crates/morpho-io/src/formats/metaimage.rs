@@ -1,0 +1,186 @@
+//! ITK's MetaImage: lines of `Key = value`, with the values after them (`.mha`) or apart (`.mhd`).
+
+use std::fs::File;
+use std::io::Write;
+use std::path::Path;
+
+use super::detached::Access;
+use super::keyed::{Keyed, Lines, join};
+use crate::codec::Codec;
+use crate::dtype::{Dtype, Endian};
+use crate::error::{Result, bail};
+use crate::flat::{self, Layout};
+use crate::input::Input;
+use crate::metadata::{Metadata, padded};
+use crate::payload::Encoding;
+use crate::placement::{Affine, Dialect, length};
+use crate::source::Opened;
+use crate::unit;
+use crate::window::Axis;
+use crate::writer::Sink;
+
+/// `LONG` has four bytes on every system.
+const TYPES: [(&str, Dtype); 12] = [
+    ("MET_UCHAR", Dtype::U8),
+    ("MET_CHAR", Dtype::I8),
+    ("MET_USHORT", Dtype::U16),
+    ("MET_SHORT", Dtype::I16),
+    ("MET_UINT", Dtype::U32),
+    ("MET_INT", Dtype::I32),
+    ("MET_ULONG", Dtype::U32),
+    ("MET_LONG", Dtype::I32),
+    ("MET_ULONG_LONG", Dtype::U64),
+    ("MET_LONG_LONG", Dtype::I64),
+    ("MET_FLOAT", Dtype::F32),
+    ("MET_DOUBLE", Dtype::F64),
+];
+
+/// The key that ends the header.
+const DATA_FILE: &str = "ElementDataFile";
+
+pub(super) fn describes(head: &[u8]) -> bool {
+    let lines = head.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    lines
+        .take_while(|line| line.is_empty() || line.contains(&b'='))
+        .any(|line| line.starts_with(b"NDims") || line.starts_with(b"ObjectType"))
+}
+
+pub(super) fn open(path: &Path, input: Input) -> Result<Opened> {
+    let (mut lines, mut header) = (Lines::new(&input)?, Keyed::default());
+    while header.get(DATA_FILE).is_none() {
+        let Some(line) = lines.next()? else { break };
+        match line.split_once('=') {
+            Some((key, value)) => header.insert(key, value)?,
+            None if line.is_empty() => {}
+            None => bail!(Malformed, "the header's line `{line}` is not `Key = value`"),
+        }
+    }
+    let names = header.required(DATA_FILE)?;
+    let name = header.required("ElementType")?;
+    let Some(&(_, dtype)) = TYPES
+        .iter()
+        .find(|entry| entry.0 == name.trim_end_matches("_ARRAY"))
+    else {
+        bail!(Unsupported, "the MetaImage type `{name}`");
+    };
+    let lengths = header.lengths("NDims", "DimSize")?;
+    let (space, times) = match lengths[..] {
+        [ref space @ .., times] if space.len() == 3 => (space, times),
+        _ => (&lengths[..], 1),
+    };
+    let shape: Vec<usize> = space.iter().rev().copied().collect();
+    let mut metadata = calibrated(&header, lengths.len(), Metadata::checked(&shape, dtype)?)?;
+    metadata.times = times;
+    metadata.channels = header.one("ElementNumberOfChannels")?.unwrap_or(1);
+    if metadata.channels == 0 {
+        bail!(Malformed, "the header declares an empty array");
+    }
+
+    let flag = |key| Some(header.get(key)?.starts_with(['T', 't', '1']));
+    let big = flag("BinaryDataByteOrderMSB").or(flag("ElementByteOrderMSB"));
+    let (encoding, endian) = match (
+        flag("BinaryData"),
+        flag("CompressedData"),
+        big == Some(true),
+    ) {
+        (Some(false), ..) => (Encoding::Decimal(dtype), Endian::NATIVE),
+        (_, Some(true), big) => (Encoding::Compressed(Codec::Zlib), Endian::big_if(big)),
+        (.., big) => (Encoding::Raw, Endian::big_if(big)),
+    };
+    let mut layout = Layout::raster(&shape, dtype.size(), endian).interleaved(metadata.channels);
+    layout.axes.insert(0, (Axis::Time, times));
+
+    let access = Access {
+        encoding,
+        lines: 0,
+        stored_bytes: header.one("HeaderSize")?.unwrap_or(0),
+        decoded_bytes: 0,
+    };
+    if names.eq_ignore_ascii_case("LOCAL") {
+        // A header's size counts from the start of the file.
+        let start = if access.stored_bytes > 0 {
+            0
+        } else {
+            lines.position
+        };
+        flat::open(
+            metadata,
+            access.store(input, start, layout.bytes()?)?,
+            layout,
+        )
+    } else {
+        access.open(path, names, &mut lines, metadata, layout)
+    }
+}
+
+fn calibrated(header: &Keyed, axes: usize, metadata: Metadata) -> Result<Metadata> {
+    let first = |keys: &[&str], count| match keys.iter().find(|key| header.get(key).is_some()) {
+        Some(key) => header.list::<f64>(key, count),
+        None => Ok(None),
+    };
+    let spacing = first(&["ElementSpacing", "ElementSize"], axes)?.unwrap_or_default();
+    let origin = first(&["Offset", "Position", "Origin"], axes)?;
+    let matrix = first(&["TransformMatrix", "Rotation", "Orientation"], axes * axes)?;
+    let metadata = metadata.calibrated([2, 1, 0].map(|axis| spacing.get(axis).copied()), "");
+    if origin.is_none() && matrix.is_none() {
+        return Ok(metadata);
+    }
+    let mut affine = Affine::aligned(metadata.spacing3(), [0.0; 3]);
+    let spatial = axes.min(3);
+    for axis in 0..spatial {
+        affine.origin[axis] = origin.as_ref().map_or(0.0, |origin| origin[axis]);
+        // Each row of the matrix is the direction of an axis.
+        for (part, cosine) in affine.steps[axis][..spatial]
+            .iter_mut()
+            .zip(matrix.iter().flat_map(|matrix| &matrix[axis * axes..]))
+        {
+            *part = cosine * metadata.spacing3()[2 - axis];
+        }
+    }
+    Ok(metadata.placed(affine, Dialect::None))
+}
+
+/// The format records no unit, and ITK takes lengths for millimetres.
+pub(super) fn create(mut file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
+    let axes = metadata.shape.len();
+    let scale = unit::convert(1.0, metadata.unit().unwrap_or(""), "mm").unwrap_or(1.0);
+    let spacing = metadata.spacing().unwrap_or(&[1.0; 3][..axes]);
+    let affine = metadata
+        .affine()
+        .unwrap_or(Affine::aligned(padded(spacing, 1.0), [0.0; 3]));
+    // A slice that is tilted out of its plane has no matrix of its own size.
+    let is_flat = |step: &[f64; 3]| length(padded(&step[axes..], 0.0)) == 0.0;
+    let directions = match affine.steps[..axes].iter().all(is_flat) {
+        true => affine.directions(),
+        false => Affine::aligned([1.0; 3], [0.0; 3]).steps,
+    };
+    let name = TYPES.iter().find(|entry| entry.1 == metadata.dtype);
+    let fields = [
+        ("ObjectType", "Image".to_owned()),
+        ("NDims", axes.to_string()),
+        ("BinaryData", "True".to_owned()),
+        ("BinaryDataByteOrderMSB", "False".to_owned()),
+        (
+            "TransformMatrix",
+            join(directions[..axes].iter().flat_map(|row| &row[..axes]), " "),
+        ),
+        (
+            "Offset",
+            join(&affine.times([scale; 3]).origin[..axes], " "),
+        ),
+        (
+            "ElementSpacing",
+            join(spacing.iter().rev().map(|step| step * scale), " "),
+        ),
+        ("DimSize", join(metadata.shape.iter().rev(), " ")),
+        ("ElementNumberOfChannels", metadata.samples().to_string()),
+        (
+            "ElementType",
+            name.expect("every type has a name").0.to_owned(),
+        ),
+        (DATA_FILE, "LOCAL".to_owned()),
+    ];
+    let header = join(fields.map(|(key, value)| format!("{key} = {value}\n")), "");
+    file.write_all(header.as_bytes())?;
+    Ok(Box::new(file))
+}

@@ -1,0 +1,170 @@
+//! MRC2014 and CCP4 maps (Cheng et al., J. Struct. Biol. 192, 2015), with IMOD's additions.
+
+mod write;
+
+use std::path::Path;
+
+pub(super) use self::write::create;
+use super::fields::{Field, Fields, shortest};
+use super::is_named;
+use crate::dtype::{Dtype, Endian};
+use crate::error::{Result, bail};
+use crate::flat::{self, Layout};
+use crate::metadata::Metadata;
+use crate::payload::Payload;
+use crate::placement::{Affine, Dialect};
+use crate::source::Opened;
+use crate::window::Axis;
+
+const HEADER_BYTES: usize = 1024;
+/// Columns, rows and sections.
+const LENGTHS: Field = Field(0, 4);
+const MODE: Field = Field(12, 4);
+const START: Field = Field(16, 4);
+const SAMPLING: Field = Field(28, 4);
+const CELL_LENGTHS: Field = Field(40, 4);
+const CELL_ANGLES: Field = Field(52, 4);
+const AXES: Field = Field(64, 4);
+const MIN_MAX_MEAN: Field = Field(76, 4);
+const SPACE_GROUP: Field = Field(88, 4);
+const EXTENDED_BYTES: Field = Field(92, 4);
+const VERSION: Field = Field(108, 4);
+/// IMOD's stamp, then its flags.
+const IMOD: Field = Field(152, 4);
+const ORIGIN: Field = Field(196, 4);
+const MAGIC: usize = 208;
+const MACHINE: usize = 212;
+const DEVIATION: Field = Field(216, 4);
+
+const HALF_FLOAT: i64 = 12;
+const RGB: i64 = 16;
+const MODES: [(i64, Dtype); 6] = [
+    (0, Dtype::I8),
+    (1, Dtype::I16),
+    (2, Dtype::F32),
+    (6, Dtype::U16),
+    (HALF_FLOAT, Dtype::U16),
+    (RGB, Dtype::U8),
+];
+
+/// How a map lies in its unit cell.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Cell {
+    /// The index of the first column, row and section.
+    start: [i64; 3],
+    /// The axis of the cell, from 0, along which columns, rows and sections run.
+    axes: [usize; 3],
+    /// The number of voxels along each axis of the cell.
+    sampling: [i64; 3],
+    angles: [f64; 3],
+    origin: [f64; 3],
+}
+
+/// Whether a file is MRC. Before the year 2000 there was no magic number, so the name must tell.
+pub(super) fn describes(head: &[u8], path: &Path) -> bool {
+    let extensions = ["mrc", "mrcs", "map", "rec", "st", "ali", "ccp4"];
+    matches!(head.get(MAGIC..MAGIC + 4), Some(b"MAP " | b"MAP\0")) || is_named(path, &extensions)
+}
+
+pub(super) fn open(file: Payload) -> Result<Opened> {
+    let header = header(file.head(HEADER_BYTES as u64)?)?;
+    let mode = header.integer(MODE);
+    let dtype = match MODES.iter().find(|entry| entry.0 == mode) {
+        Some((_, Dtype::I8)) if has_unsigned_bytes(&header) => Dtype::U8,
+        Some(&(_, dtype)) => dtype,
+        None => bail!(Unsupported, "MRC mode {mode} (complex, 4-bit or unknown)"),
+    };
+    let ([columns @ (1..), rows @ (1..), sections @ (1..)], extended @ 0..) =
+        (header.integers(LENGTHS), header.integer(EXTENDED_BYTES))
+    else {
+        bail!(
+            Malformed,
+            "the MRC header declares a size that is not positive"
+        );
+    };
+    let (group, per_volume) = (header.integer(SPACE_GROUP), header.integer(SAMPLING.nth(2)));
+    let depth = match group {
+        // A stack of volumes, which count as time points.
+        401..=630 if per_volume > 0 && sections % per_volume == 0 => per_volume,
+        401..=630 => bail!(
+            Malformed,
+            "{sections} sections make no stack of volumes of {per_volume}"
+        ),
+        _ => sections,
+    };
+    let shape = [depth, rows, columns].map(|len| len as usize);
+    let is_image = group == 0 && sections == 1;
+    let mut metadata = Metadata::checked(&shape[is_image.into()..], dtype)?;
+    metadata.times = (sections / depth) as usize;
+    let mut layout = Layout::raster(&shape, dtype.size(), header.endian);
+    layout.axes.insert(0, (Axis::Time, metadata.times));
+    if mode == RGB {
+        layout = layout.interleaved(3);
+        metadata = metadata.with_rgb();
+    }
+    let store = file.store(HEADER_BYTES as u64 + extended as u64);
+    Ok(flat::open(calibrated(&header, metadata), store, layout)?.widened_if(mode == HALF_FLOAT))
+}
+
+/// Many programs write a wrong machine stamp, so it only decides what the numbers leave open.
+fn header(bytes: Vec<u8>) -> Result<Fields> {
+    super::require_header(&bytes, HEADER_BYTES)?;
+    let stamped = bytes[MACHINE] == 0x11;
+    let mut header = Fields {
+        bytes,
+        endian: Endian::Little,
+    };
+    for big in [stamped, !stamped] {
+        header.endian = Endian::big_if(big);
+        let is_small = |field| (0..=101).contains(&header.integer(field));
+        if is_small(MODE) && is_small(AXES) {
+            return Ok(header);
+        }
+    }
+    bail!(Malformed, "this is not an MRC header, in either byte order")
+}
+
+/// The standard has signed bytes, but IMOD's are unsigned unless it says otherwise.
+fn has_unsigned_bytes(header: &Fields) -> bool {
+    let [stamp, flags] = header.integers(IMOD);
+    stamp == i64::from(u32::from_le_bytes(*b"IMOD")) && flags & 1 == 0
+}
+
+fn calibrated(header: &Fields, metadata: Metadata) -> Metadata {
+    let numbers = header.integers::<3>(AXES);
+    let is_permutation = (1..=3).all(|axis| numbers.contains(&axis));
+    let cell = Cell {
+        start: header.integers(START),
+        axes: if is_permutation {
+            numbers.map(|axis| axis as usize - 1)
+        } else {
+            [0, 1, 2]
+        },
+        sampling: header.integers(SAMPLING),
+        angles: header.reals(CELL_ANGLES),
+        origin: header.reals(ORIGIN),
+    };
+    let lengths = header.reals::<3>(CELL_LENGTHS);
+    // The lengths have 32 bits, so further digits of a quotient are noise.
+    let step = |axis: usize| {
+        shortest(f64::from(
+            (lengths[axis] / cell.sampling[axis] as f64) as f32,
+        ))
+    };
+    let [x, y, z] = cell.axes.map(step);
+    let metadata = metadata.calibrated([z, y, x].map(Some), "Å");
+
+    let mut affine = Affine {
+        steps: [[0.0; 3]; 3],
+        origin: cell.origin,
+    };
+    for (stored, &axis) in cell.axes.iter().enumerate() {
+        let step = metadata.spacing3()[2 - stored];
+        affine.steps[stored][axis] = step;
+        // As in ChimeraX, the start counts only where there is no origin.
+        if cell.origin == [0.0; 3] {
+            affine.origin[axis] = cell.start[stored] as f64 * step;
+        }
+    }
+    metadata.placed(affine, Dialect::Mrc(cell))
+}

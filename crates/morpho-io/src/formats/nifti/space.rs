@@ -1,0 +1,168 @@
+//! NIfTI's two maps from indices to space: a rotation (`qform`) and a matrix (`sform`).
+
+use super::header::Version;
+use crate::formats::fields::Fields;
+use crate::metadata::Metadata;
+use crate::placement::{Affine, Dialect, Vector, cross, dot, length};
+
+/// The fields that an [`Affine`] leaves out. The two maps may differ, and viewers differ in which
+/// they follow, so an output repeats both.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Forms {
+    /// What the `qform` and the `sform` map to; 0 for one that is absent.
+    codes: [i64; 2],
+    /// The imaginary parts of a unit quaternion.
+    quaternion: Vector,
+    offset: Vector,
+    /// -1 if z is mirrored before the rotation, and 1 otherwise.
+    handedness: f64,
+}
+
+impl Forms {
+    /// The `qform`, in RAS, for a spacing along x, y and z.
+    fn affine(&self, spacing: Vector) -> Affine {
+        // In a half turn, rounding can leave the imaginary parts a little too long.
+        let v = self
+            .quaternion
+            .map(|part| part / length(self.quaternion).max(1.0));
+        let real = (1.0 - dot(v, v)).max(0.0).sqrt();
+        let rotate = |p: Vector| {
+            let (once, twice) = (cross(v, p), cross(v, cross(v, p)));
+            [0, 1, 2].map(|i| p[i] + 2.0 * (real * once[i] + twice[i]))
+        };
+        let [x, y, z] = spacing;
+        let upright = Affine::aligned([z * self.handedness, y, x], self.offset);
+        Affine {
+            steps: upright.steps.map(rotate),
+            ..upright
+        }
+    }
+
+    /// The forms of a map to RAS. A `qform` cannot shear, and is left out then.
+    fn of(affine: &Affine) -> Self {
+        const SCANNER: i64 = 1;
+        let [x, y, z] = affine.directions();
+        let handedness = dot(cross(x, y), z).signum();
+        let z = z.map(|part| part * handedness);
+        let is_rigid = [dot(x, y), dot(x, z), dot(y, z)]
+            .iter()
+            .all(|cosine| cosine.abs() < 1e-4);
+        // Four times the products of the quaternion's parts, two by two. Each row is a multiple of
+        // the quaternion, and the one with the greatest square is the most exact.
+        let products = [
+            [
+                1.0 + x[0] + y[1] + z[2],
+                y[2] - z[1],
+                z[0] - x[2],
+                x[1] - y[0],
+            ],
+            [
+                y[2] - z[1],
+                1.0 + x[0] - y[1] - z[2],
+                x[1] + y[0],
+                z[0] + x[2],
+            ],
+            [
+                z[0] - x[2],
+                x[1] + y[0],
+                1.0 - x[0] + y[1] - z[2],
+                y[2] + z[1],
+            ],
+            [
+                x[1] - y[0],
+                z[0] + x[2],
+                y[2] + z[1],
+                1.0 - x[0] - y[1] + z[2],
+            ],
+        ];
+        let best = (0..4)
+            .max_by(|&i, &j| products[i][i].total_cmp(&products[j][j]))
+            .unwrap_or(0);
+        let [real, imaginary @ ..] = products[best];
+        let scale = (2.0 * products[best][best].sqrt()).copysign(real);
+        Self {
+            codes: [if is_rigid { SCANNER } else { 0 }, SCANNER],
+            quaternion: imaginary.map(|part| part / scale),
+            offset: affine.origin,
+            handedness,
+        }
+    }
+}
+
+pub(super) fn read(header: &Fields, version: &Version, metadata: Metadata) -> Metadata {
+    let [mirror, spacing @ ..] = header.reals::<4>(version.spacing);
+    let forms = Forms {
+        codes: header.integers(version.codes).map(|code| code.max(0)),
+        quaternion: header.reals(version.quaternion),
+        offset: header.reals(version.quaternion.nth(3)),
+        handedness: if mirror < 0.0 { -1.0 } else { 1.0 },
+    };
+    let column = |column: usize| [0, 4, 8].map(|row| header.real(version.rows.nth(row + column)));
+    let affine = match forms.codes {
+        [_, (1..)] => Affine {
+            steps: [0, 1, 2].map(column),
+            origin: column(3),
+        },
+        [(1..), _] => forms.affine(spacing.map(|step| if step == 0.0 { 1.0 } else { step.abs() })),
+        _ => return metadata,
+    };
+    metadata.placed(affine.times(Affine::RAS), Dialect::Nifti(forms))
+}
+
+/// Stores the spacing and the place in space, with every length multiplied by `scale`.
+pub(super) fn write(header: &mut Fields, version: &Version, metadata: &Metadata, scale: f64) {
+    let [z, y, x] = metadata.spacing3().map(|step| step * scale);
+    header.set_reals(version.spacing, &[1.0, x, y, z, 1.0, 1.0, 1.0, 1.0]);
+    let Some(affine) = metadata.affine() else {
+        return;
+    };
+    let affine = affine.times(Affine::RAS);
+    let forms = match metadata.dialect() {
+        Dialect::Nifti(forms) => *forms,
+        _ => Forms::of(&affine),
+    };
+    let Affine { steps, origin } = affine.times([scale; 3]);
+    if metadata.shape.len() < 3 {
+        header.set_reals(version.spacing.nth(3), &[length(steps[2])]);
+    }
+    header.set_reals(version.spacing, &[forms.handedness]);
+    header.set_integers(version.codes, &forms.codes);
+    header.set_reals(version.quaternion, &forms.quaternion);
+    header.set_reals(
+        version.quaternion.nth(3),
+        &forms.offset.map(|part| part * scale),
+    );
+    let rows = [0, 1, 2].map(|i| [steps[0][i], steps[1][i], steps[2][i], origin[i]]);
+    header.set_reals(version.rows, rows.as_flattened());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_rotation_and_mirror_comes_back_from_its_quaternion() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let half_turns = [[1.0, 0.0, 0.0], [0.0, 0.6, 0.8], [0.0, 0.0, 1.0]];
+        let others = (0..200).map(|_| [(); 3].map(|()| random.f64() * 1.14 - 0.57));
+        for (index, quaternion) in half_turns.into_iter().chain(others).enumerate() {
+            let forms = Forms {
+                codes: [1, 1],
+                quaternion,
+                offset: [1.0, 2.0, 3.0],
+                handedness: [1.0, -1.0][index % 2],
+            };
+            let again = Forms::of(&forms.affine([0.5, 2.0, 3.0]));
+            assert_eq!((again.codes, again.handedness), ([1, 1], forms.handedness));
+            let [before, after] = [forms, again].map(|forms| forms.affine([1.0; 3]).steps);
+            assert!((0..3).all(|axis| dot(before[axis], after[axis]) > 1.0 - 1e-12));
+        }
+    }
+
+    #[test]
+    fn a_shear_has_no_qform() {
+        let mut affine = Affine::aligned([1.0; 3], [0.0; 3]);
+        affine.steps[2][1] = 0.3;
+        assert_eq!(Forms::of(&affine).codes, [0, 1]);
+    }
+}

@@ -1,0 +1,58 @@
+//! Writing a single file: NIfTI-1, or NIfTI-2 if an axis is too long for it.
+
+use std::fs::File;
+
+use super::header::{TYPES, UNITS, Version};
+use super::space;
+use crate::deflate::GzipSink;
+use crate::error::{Result, bail};
+use crate::metadata::Metadata;
+use crate::unit;
+use crate::writer::Sink;
+
+pub(crate) fn create(file: File, metadata: &Metadata, compress: bool) -> Result<Box<dyn Sink>> {
+    let (dtype, samples) = (metadata.dtype, metadata.samples());
+    let Some(&(code, ..)) = TYPES
+        .iter()
+        .find(|entry| (entry.1, entry.2) == (dtype, samples))
+    else {
+        bail!(
+            Unwritable,
+            "NIfTI holds colour in 8 bits, not as {dtype}; write .tif or .nrrd instead"
+        );
+    };
+    let [z, y, x] = metadata.shape3().map(|len| len as i64);
+    let version = if x.max(y).max(z) > i16::MAX.into() {
+        &Version::TWO
+    } else {
+        &Version::ONE
+    };
+    let mut header = version.blank();
+    header.set_integers(
+        version.lengths,
+        &[metadata.shape.len() as i64, x, y, z, 1, 1, 1, 1],
+    );
+    header.set_integers(
+        version.datatype,
+        &[code, (8 * dtype.size() * samples) as i64],
+    );
+    header.set_reals(version.slope, &[1.0, 0.0]);
+    let (unit, scale) = nearest_unit(metadata.unit().unwrap_or("")).unwrap_or((0, 1.0));
+    header.set_integers(version.units, &[unit]);
+    space::write(&mut header, version, metadata, scale);
+
+    let mut sink: Box<dyn Sink> = if compress {
+        Box::new(GzipSink::new(file)?)
+    } else {
+        Box::new(file)
+    };
+    sink.write(&header.bytes)?;
+    Ok(sink)
+}
+
+/// The code of the largest of NIfTI's units that is no larger, and the factor that converts to it.
+fn nearest_unit(unit: &str) -> Option<(i64, f64)> {
+    let scales = UNITS.map(|(code, own)| Some((code, unit::convert(1.0, unit, own)?)));
+    let mut known = scales.into_iter().flatten();
+    known.find(|&(_, scale)| scale >= 1.0).or(scales[2])
+}

@@ -1,0 +1,181 @@
+//! What the axes of a NRRD mean, and how they lie in space. The header lists them fastest first.
+
+use crate::dtype::Dtype;
+use crate::error::{Result, bail, fault};
+use crate::formats::keyed::Keyed;
+use crate::metadata::Metadata;
+use crate::placement::{Affine, Dialect, Vector, cross, length};
+use crate::window::Axis;
+
+pub(super) const LPS: &str = "left-posterior-superior";
+
+/// Each space's name and short name, and the signs that turn its coordinates into LPS and back.
+pub(super) const SPACES: [(&str, &str, Vector); 6] = [
+    (LPS, "lps", [1.0; 3]),
+    ("right-anterior-superior", "ras", Affine::RAS),
+    ("left-anterior-superior", "las", [1.0, -1.0, 1.0]),
+    ("scanner-xyz", "scanner-xyz", [1.0; 3]),
+    ("3D-right-handed", "3d-right-handed", [1.0; 3]),
+    ("3D-left-handed", "3d-left-handed", [1.0; 3]),
+];
+
+/// The metadata, and the axes with their lengths, slowest first.
+pub(super) fn read(header: &Keyed, dtype: Dtype) -> Result<(Metadata, Vec<(Axis, usize)>)> {
+    let lengths = header.lengths("dimension", "sizes")?;
+    let count = lengths.len();
+    let kinds: Vec<String> = header
+        .list("kinds", count)?
+        .unwrap_or_else(|| vec!["none".to_owned(); count]);
+    let steps = vectors(header, "space directions", count)?;
+
+    // The places in the header of x, y and z, of time, and of the channels.
+    let (mut space, mut time, mut channel) = (Vec::new(), None, None);
+    for (index, kind) in kinds.iter().enumerate() {
+        let has_step = steps.as_ref().is_none_or(|steps| steps[index].is_some());
+        let other = match &*kind.to_lowercase() {
+            "domain" | "space" | "none" | "???" if has_step && space.len() < 3 => {
+                space.push(index);
+                continue;
+            }
+            _ if lengths[index] == 1 => continue,
+            "time" | "domain" => &mut time,
+            "space" | "none" | "???" if has_step => &mut time,
+            _ => &mut channel,
+        };
+        if other.replace(index).is_some() {
+            bail!(
+                Unsupported,
+                "a NRRD with the axes {lengths:?} of kinds {kinds:?}"
+            );
+        }
+    }
+    // Without kinds, a fourth axis may as well be the first, which would hold the channels.
+    if count > 3 && steps.is_none() && header.get("kinds").is_none() && time.is_some() {
+        bail!(
+            Unsupported,
+            "a NRRD with the axes {lengths:?}, and no `kinds` to tell which are space,"
+        );
+    }
+    let shape: Vec<usize> = space.iter().rev().map(|&index| lengths[index]).collect();
+    let mut metadata = Metadata::checked(&shape, dtype)?;
+    metadata.times = time.map_or(1, |index| lengths[index]);
+    metadata.channels = channel.map_or(1, |index| lengths[index]);
+    match (
+        channel.map(|index| kinds[index].to_lowercase()).as_deref(),
+        metadata.channels,
+    ) {
+        (Some("rgb-color" | "3-color"), 3) | (Some("rgba-color"), 4) => {
+            metadata = metadata.with_rgb()
+        }
+        _ => {}
+    }
+
+    let roles = space.iter().copied().zip([Axis::X, Axis::Y, Axis::Z]);
+    let mut roles: Vec<(usize, Axis)> = roles
+        .chain(time.zip(Some(Axis::Time)))
+        .chain(channel.zip(Some(Axis::Channel)))
+        .collect();
+    roles.sort_by_key(|role| std::cmp::Reverse(role.0));
+    let axes = roles
+        .iter()
+        .map(|&(index, axis)| (axis, lengths[index]))
+        .collect();
+    let metadata = match steps {
+        Some(steps) => oriented(
+            header,
+            space
+                .iter()
+                .filter_map(|&index| steps[index].clone())
+                .collect(),
+            metadata,
+        )?,
+        None => {
+            let spacings: Vec<f64> = header.list("spacings", count)?.unwrap_or_default();
+            let units = quoted(header, "units");
+            metadata.calibrated_by_axis([2, 1, 0].map(|axis| match space.get(axis) {
+                Some(&index) => (
+                    spacings.get(index).copied(),
+                    *units.get(index).unwrap_or(&""),
+                ),
+                None => (None, ""),
+            }))
+        }
+    };
+    Ok((metadata, axes))
+}
+
+/// Calibrates by the steps along x, y and z, as many as there are.
+fn oriented(header: &Keyed, steps: Vec<Vec<f64>>, metadata: Metadata) -> Result<Metadata> {
+    // A fourth coordinate is time.
+    let spatial = |parts: &Vec<f64>| [0, 1, 2].map(|i| parts.get(i).copied().unwrap_or(0.0));
+    let spacing = [2, 1, 0].map(|axis| steps.get(axis).map(|step| length(spatial(step))));
+    let metadata = metadata.calibrated(
+        spacing,
+        quoted(header, "space units").first().unwrap_or(&""),
+    );
+
+    let origin = vectors(header, "space origin", 1)?.and_then(|mut one| one.pop()?);
+    let mut affine = Affine::aligned([1.0; 3], spatial(&origin.unwrap_or_default()));
+    for (own, step) in affine.steps.iter_mut().zip(&steps) {
+        *own = spatial(step);
+    }
+    if steps.len() == 2 {
+        affine.steps[2] = cross(affine.steps[0], affine.steps[1]);
+        affine.steps[2] = affine.directions()[2];
+    }
+    let name = header
+        .get("space")
+        .unwrap_or("")
+        .to_lowercase()
+        .replace(' ', "-");
+    let name = name.trim_end_matches("-time");
+    let space = SPACES
+        .iter()
+        .find(|space| name == space.0 || [name, name.trim_end_matches('t')].contains(&space.1));
+    let dimensions = steps[0].len().clamp(steps.len(), 3);
+    let dialect = Dialect::Nrrd(space.map(|space| space.0), dimensions);
+    Ok(metadata.placed(
+        affine.times(space.map_or([1.0; 3], |space| space.2)),
+        dialect,
+    ))
+}
+
+/// A vector for each axis that has one.
+type Vectors = Vec<Option<Vec<f64>>>;
+
+/// Parses `count` items such as `none (0, 1.5,0)`.
+fn vectors(header: &Keyed, field: &str, count: usize) -> Result<Option<Vectors>> {
+    let Some(text) = header.get(field) else {
+        return Ok(None);
+    };
+    let tight = text
+        .split_whitespace()
+        .collect::<String>()
+        .replace("none", "()");
+    let vector = |item: &str| match item.strip_prefix('(')? {
+        "" => Some(None),
+        parts => {
+            let parts: Vec<f64> = parts
+                .split(',')
+                .map(|part| part.parse().ok())
+                .collect::<Option<_>>()?;
+            Some((!parts[0].is_nan()).then_some(parts))
+        }
+    };
+    let items: Option<Vectors> = tight.split_terminator(')').map(vector).collect();
+    let items = items.filter(|items| items.len() == count);
+    Ok(Some(items.ok_or_else(|| {
+        fault!(
+            Malformed,
+            "`{field}` should have {count} vector(s), but is `{text}`"
+        )
+    })?))
+}
+
+/// The items of a field such as `"mm" "" "s"`.
+fn quoted<'a>(header: &'a Keyed, field: &str) -> Vec<&'a str> {
+    match header.get(field).unwrap_or("") {
+        text if text.contains('"') => text.split('"').skip(1).step_by(2).collect(),
+        text => text.split_whitespace().collect(),
+    }
+}

@@ -1,0 +1,132 @@
+//! NRRD, versions 1 to 5: lines of `field: value`, with the values after a blank line or apart.
+
+mod axes;
+mod write;
+
+use std::path::Path;
+
+pub(super) use self::write::create;
+use super::detached::Access;
+use super::keyed::{Keyed, Lines};
+use crate::codec::Codec;
+use crate::dtype::{Dtype, Endian};
+use crate::error::{Result, bail};
+use crate::flat::{self, Layout};
+use crate::input::Input;
+use crate::payload::Encoding;
+use crate::source::Opened;
+
+pub(super) const MAGIC: &[u8] = b"NRRD000";
+
+/// Each type's names. The first is the one that is written.
+const TYPES: [(Dtype, &str); 10] = [
+    (Dtype::I8, "int8,int8_t,signed char"),
+    (Dtype::U8, "uint8,uint8_t,uchar,unsigned char"),
+    (
+        Dtype::I16,
+        "int16,int16_t,short,short int,signed short,signed short int",
+    ),
+    (
+        Dtype::U16,
+        "uint16,uint16_t,ushort,unsigned short,unsigned short int",
+    ),
+    (Dtype::I32, "int32,int32_t,int,signed int"),
+    (Dtype::U32, "uint32,uint32_t,uint,unsigned int"),
+    (
+        Dtype::I64,
+        "int64,int64_t,longlong,long long,long long int,signed long long,signed long long int",
+    ),
+    (
+        Dtype::U64,
+        "uint64,uint64_t,ulonglong,unsigned long long,unsigned long long int",
+    ),
+    (Dtype::F32, "float"),
+    (Dtype::F64, "double"),
+];
+
+pub(super) fn open(path: &Path, input: Input) -> Result<Opened> {
+    let mut lines = Lines::new(&input)?;
+    let header = header(&mut lines)?;
+    let name = header.required("type")?.to_lowercase();
+    let Some(&(dtype, _)) = TYPES
+        .iter()
+        .find(|entry| entry.1.split(',').any(|own| own == name))
+    else {
+        bail!(Unsupported, "the NRRD type `{name}`");
+    };
+    let encoding = match &*header.required("encoding")?.to_lowercase() {
+        "raw" => Encoding::Raw,
+        "gz" | "gzip" => Encoding::Compressed(Codec::Gzip),
+        "bz2" | "bzip2" => Encoding::Compressed(Codec::Bzip2),
+        "txt" | "text" | "ascii" => Encoding::Decimal(dtype),
+        "hex" => Encoding::Hexadecimal,
+        other => bail!(Unsupported, "the NRRD encoding `{other}`"),
+    };
+    let endian = if dtype.size() == 1 || encoding == Encoding::Decimal(dtype) {
+        Endian::NATIVE
+    } else {
+        match &*header.required("endian")?.to_lowercase() {
+            "little" => Endian::Little,
+            "big" => Endian::Big,
+            other => bail!(Malformed, "`{other}` is not a byte order"),
+        }
+    };
+    let (metadata, axes) = axes::read(&header, dtype)?;
+    let layout = Layout {
+        axes,
+        size: dtype.size(),
+        endian,
+    };
+
+    let skip: i64 = header.one("byte skip")?.unwrap_or(0);
+    // Lines are skipped before decompression, and bytes after it.
+    let decoded_bytes = match encoding {
+        Encoding::Compressed(_) => skip.max(0),
+        _ => 0,
+    };
+    let access = Access {
+        encoding,
+        lines: header.one("line skip")?.unwrap_or(0),
+        stored_bytes: skip - decoded_bytes,
+        decoded_bytes: decoded_bytes as u64,
+    };
+    match header.get("data file") {
+        Some(names) => access.open(path, names, &mut lines, metadata, layout),
+        None => flat::open(
+            metadata,
+            access.store(input, lines.position, layout.bytes()?)?,
+            layout,
+        ),
+    }
+}
+
+fn header(lines: &mut Lines) -> Result<Keyed> {
+    let magic = lines.next()?.unwrap_or_default();
+    if !matches!(magic.as_bytes().strip_prefix(MAGIC), Some([b'1'..=b'5'])) {
+        bail!(Unsupported, "the NRRD version `{magic}`");
+    }
+    let mut header = Keyed::default();
+    while let Some(line) = lines.next()?.filter(|line| !line.is_empty()) {
+        match line.split_once(':') {
+            _ if line.starts_with('#') => {}
+            // The user's own `key:=value`, whose key may hold colons.
+            _ if line
+                .split(": ")
+                .next()
+                .is_some_and(|key| key.contains(":=")) => {}
+            Some((field, value)) => header.insert(field, value)?,
+            None => bail!(
+                Malformed,
+                "the header's line `{line}` is not `field: value`"
+            ),
+        }
+        if header
+            .get("data file")
+            .and_then(|names| names.split_whitespace().next())
+            == Some("LIST")
+        {
+            break;
+        }
+    }
+    Ok(header)
+}

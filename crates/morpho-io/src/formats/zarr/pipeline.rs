@@ -1,0 +1,219 @@
+//! From a chunk's stored bytes to its values.
+
+use std::io::BufRead;
+use std::ops::Range;
+
+use serde_json::Value;
+
+use super::array::{lengths, name};
+use super::node::items;
+use super::{blosc, shuffle};
+use crate::codec::{Codec, Cursor, Encoded, check_ratio, ends_early};
+use crate::dtype::Endian;
+use crate::error::{Result, bail, fault};
+use crate::input::Input;
+use crate::memory;
+
+/// The place of a chunk, or of a shard's index, in a file.
+#[derive(Clone, Copy)]
+pub(super) struct Section<'a> {
+    pub input: &'a Input,
+    pub offset: u64,
+    pub len: u64,
+}
+
+impl Section<'_> {
+    pub fn bytes(&self, range: Range<usize>) -> Result<Vec<u8>> {
+        if range.end as u64 > self.len {
+            return Err(ends_early());
+        }
+        self.input
+            .bytes(self.offset + range.start as u64, range.len() as u64)
+    }
+
+    fn stream(&self) -> Result<Encoded<'static>> {
+        self.input.stream(self.offset, self.len)
+    }
+
+    /// What precedes the closing CRC-32C, once that is found right.
+    fn verified(self) -> Result<Self> {
+        let len = self.len.checked_sub(4).ok_or_else(ends_early)?;
+        let (mut stream, mut sum) = (Self { len, ..self }.stream()?, 0);
+        while let bytes @ [_, ..] = stream.fill_buf()? {
+            sum = crc32c::crc32c_append(sum, bytes);
+            let count = bytes.len();
+            stream.consume(count);
+        }
+        if self.input.bytes(self.offset + len, 4)? != sum.to_le_bytes() {
+            bail!(
+                Malformed,
+                "the data is damaged: its checksum does not match"
+            );
+        }
+        Ok(Self { len, ..self })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Compressor {
+    None,
+    Stream(Codec),
+    Blosc,
+    /// One block after its decoded length, as `numcodecs` writes it.
+    Lz4,
+}
+
+/// The usual steps, in the order of writing.
+pub(super) struct Pipeline {
+    /// The array's axes as they are stored, slowest first.
+    pub order: Vec<usize>,
+    pub endian: Endian,
+    /// The size of the values whose bytes were sorted into planes.
+    shuffle: Option<usize>,
+    compressor: Compressor,
+    pub checksum: bool,
+}
+
+impl Pipeline {
+    fn plain(axes: usize, endian: Endian) -> Self {
+        Self {
+            order: (0..axes).collect(),
+            endian,
+            shuffle: None,
+            compressor: Compressor::None,
+            checksum: false,
+        }
+    }
+
+    pub fn version_2(description: &Value, axes: usize, endian: Endian) -> Result<Self> {
+        let mut pipeline = Self::plain(axes, endian);
+        match description["order"].as_str() {
+            Some("C") => {}
+            Some("F") => pipeline.order.reverse(),
+            _ => bail!(
+                Malformed,
+                "the Zarr's order is {}, and not C or F",
+                description["order"]
+            ),
+        }
+        let compressor = Some(&description["compressor"]).filter(|codec| !codec.is_null());
+        for codec in items(&description["filters"]).iter().chain(compressor) {
+            pipeline.append(codec["id"].as_str().unwrap_or(""), codec)?;
+        }
+        Ok(pipeline)
+    }
+
+    pub fn version_3(codecs: &[Value], axes: usize) -> Result<Self> {
+        let (mut pipeline, mut has_bytes) = (Self::plain(axes, Endian::Little), false);
+        for codec in codecs {
+            let settings = &codec["configuration"];
+            match (name(codec), has_bytes) {
+                ("transpose", false) => {
+                    let order = lengths(&settings["order"])?;
+                    if order.len() != axes || !(0..axes).all(|axis| order.contains(&axis)) {
+                        bail!(Malformed, "{order:?} is no order of {axes} axes");
+                    }
+                    pipeline.order = order.iter().map(|&axis| pipeline.order[axis]).collect();
+                }
+                ("bytes", false) => {
+                    (pipeline.endian, has_bytes) =
+                        (Endian::big_if(settings["endian"] == "big"), true)
+                }
+                (other, true) => {
+                    pipeline.append(other.trim_start_matches("numcodecs."), settings)?
+                }
+                (other, false) => bail!(Unsupported, "the Zarr codec `{other}` in this place"),
+            }
+        }
+        if !has_bytes {
+            bail!(Malformed, "the Zarr's codecs lack `bytes`");
+        }
+        Ok(pipeline)
+    }
+
+    /// Adds a step from bytes to bytes.
+    fn append(&mut self, name: &str, settings: &Value) -> Result<()> {
+        let is_first = self.compressor == Compressor::None && !self.checksum;
+        match name {
+            "crc32c"
+                if !self.checksum && settings["location"].as_str().is_none_or(|at| at == "end") =>
+            {
+                self.checksum = true
+            }
+            "shuffle" if is_first && self.shuffle.is_none() => {
+                self.shuffle = Some(settings["elementsize"].as_u64().unwrap_or(4).max(1) as usize);
+            }
+            "zlib" if is_first => self.compressor = Compressor::Stream(Codec::Zlib),
+            "gzip" if is_first => self.compressor = Compressor::Stream(Codec::Gzip),
+            "bz2" if is_first => self.compressor = Compressor::Stream(Codec::Bzip2),
+            "zstd" if is_first => self.compressor = Compressor::Stream(Codec::Zstd),
+            "blosc" if is_first => self.compressor = Compressor::Blosc,
+            "lz4" if is_first => self.compressor = Compressor::Lz4,
+            _ if is_first => bail!(Unsupported, "the Zarr codec `{name}`"),
+            _ => bail!(Unsupported, "the Zarr codec `{name}` in this place"),
+        }
+        Ok(())
+    }
+
+    pub fn is_compressed(&self) -> bool {
+        self.compressor != Compressor::None
+    }
+
+    /// The `wanted` ones of the `len` bytes that a section decodes to. The others are not held in
+    /// memory, where the codecs allow that.
+    pub fn decode(&self, section: Section, len: usize, wanted: Range<usize>) -> Result<Vec<u8>> {
+        section.input.require(section.offset, section.len)?;
+        let section = if self.checksum {
+            section.verified()?
+        } else {
+            section
+        };
+        let Some(size) = self.shuffle else {
+            return self.decompress(section, len, wanted);
+        };
+        let planes = self.decompress(section, len, 0..len)?;
+        let mut bytes = memory::zeroed(len)?;
+        shuffle::join_bytes(&planes, size, &mut bytes);
+        Ok(narrowed(bytes, wanted))
+    }
+
+    fn decompress(&self, section: Section, len: usize, wanted: Range<usize>) -> Result<Vec<u8>> {
+        match self.compressor {
+            Compressor::None if section.len == len as u64 => section.bytes(wanted),
+            Compressor::None => bail!(
+                Malformed,
+                "the chunk should have {len} bytes, but has {}",
+                section.len
+            ),
+            Compressor::Stream(codec) => {
+                check_ratio(len as u64, section.len, codec.greatest_ratio())?;
+                let mut cursor = Cursor::new(codec.decoder(section.stream()?));
+                let mut bytes = memory::zeroed(wanted.len())?;
+                cursor.read_at(wanted.start as u64, &mut bytes)?;
+                cursor.finish(len as u64, 0).map(|()| bytes)
+            }
+            Compressor::Blosc => blosc::decode(section, len, wanted),
+            Compressor::Lz4 => {
+                check_ratio(len as u64, section.len, 256)?;
+                let mut bytes = memory::zeroed(len)?;
+                lz4(&section.bytes(4..section.len as usize)?, &mut bytes)?;
+                Ok(narrowed(bytes, wanted))
+            }
+        }
+    }
+}
+
+pub(super) fn narrowed(mut bytes: Vec<u8>, wanted: Range<usize>) -> Vec<u8> {
+    bytes.truncate(wanted.end);
+    bytes.drain(..wanted.start);
+    bytes
+}
+
+/// Fills `out` from one LZ4 block.
+pub(super) fn lz4(block: &[u8], out: &mut [u8]) -> Result<()> {
+    match lz4_flex::block::decompress_into(block, out) {
+        Ok(count) if count == out.len() => Ok(()),
+        Ok(_) => Err(ends_early()),
+        Err(error) => Err(fault!(Malformed, "the LZ4 data is damaged: {error}")),
+    }
+}

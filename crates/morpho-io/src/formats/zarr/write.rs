@@ -1,0 +1,272 @@
+//! Writing Zarr version 3 in gzip: a bare array, or OME-Zarr 0.5 with one level.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use flate2::write::GzEncoder;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+
+use super::array::type_name;
+use crate::deflate::LEVEL;
+use crate::error::{Result, bail};
+use crate::formats::is_zarr;
+use crate::metadata::Metadata;
+use crate::output::Pending;
+use crate::placement::Affine;
+use crate::unit;
+use crate::window::{Axis, Window, cell, cells, intersect};
+use crate::writer::Sink;
+
+/// The most that is gathered before it can be cut into chunks.
+const BAND_BYTES: usize = 8 << 20;
+const CHUNK_BYTES: usize = 1 << 20;
+
+pub(crate) fn create(
+    path: &Path,
+    metadata: &Metadata,
+    ome: bool,
+) -> Result<(Pending, Box<dyn Sink>)> {
+    let is_empty = || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
+    if path.exists() && !is_zarr(path) && !is_empty() {
+        bail!(
+            Unwritable,
+            "something other than a Zarr is there already, and will not be replaced"
+        );
+    } else if ome && metadata.shape.len() < 2 {
+        bail!(
+            Unwritable,
+            "OME-Zarr needs two axes at least; write a plain .zarr instead"
+        );
+    }
+    let (pending, mut folder) = Pending::create(path, |folder| {
+        fs::create_dir(folder).map(|()| folder.to_owned())
+    })?;
+    let save = |folder: &Path, node: Value| {
+        save(&folder.join("zarr.json"), format!("{node:#}\n").as_bytes())
+    };
+    if ome {
+        save(&folder, describe_pyramid(metadata))?;
+        folder.push("0");
+        fs::create_dir(&folder)?;
+    }
+    let (band_axis, chunk) = choose_chunk(metadata);
+    save(&folder, describe_array(metadata, chunk))?;
+    let sink = ZarrSink {
+        folder,
+        metadata: metadata.clone(),
+        chunk,
+        band_axis,
+        bands_done: 0,
+        waiting: Vec::new(),
+    };
+    Ok((pending, Box::new(sink)))
+}
+
+/// The slowest axis along which chunks can be longer than 1 without making a band too large, and
+/// the (z, y, x) shape of a chunk, which is as near to a cube as that allows.
+fn choose_chunk(metadata: &Metadata) -> (usize, [usize; 3]) {
+    let (shape, size) = (
+        metadata.shape3().map(|len| len.max(1)),
+        metadata.dtype.size(),
+    );
+    let stride =
+        |axis: usize| shape[axis + 1..].iter().product::<usize>() * metadata.samples() * size;
+    let band_axis = (0..2).find(|&axis| stride(axis) <= BAND_BYTES).unwrap_or(2);
+    let (mut chunk, mut room) = ([1; 3], CHUNK_BYTES / size);
+    for axis in band_axis..3 {
+        let share = [64, room.isqrt(), room][axis].min(BAND_BYTES / stride(axis));
+        chunk[axis] = shape[axis].min(1 << share.ilog2());
+        room /= chunk[axis];
+    }
+    (band_axis, chunk)
+}
+
+/// The items for the array's own axes, after one for colour if it has that.
+fn per_axis<T: Clone>(metadata: &Metadata, colour: T, spatial: [T; 3]) -> Vec<T> {
+    let spatial = spatial.into_iter().skip(3 - metadata.shape.len());
+    metadata
+        .rgb
+        .then_some(colour)
+        .into_iter()
+        .chain(spatial)
+        .collect()
+}
+
+fn describe_array(metadata: &Metadata, chunk: [usize; 3]) -> Value {
+    let known = [
+        ("spacing", metadata.spacing().map(Value::from)),
+        ("unit", metadata.unit().map(Value::from)),
+        ("rgb", metadata.rgb.then_some(Value::Bool(true))),
+    ];
+    let attributes: Value = known
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)))
+        .collect();
+    json!({
+        "zarr_format": 3,
+        "node_type": "array",
+        "shape": per_axis(metadata, 3, metadata.shape3()),
+        "data_type": type_name(metadata.dtype),
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": per_axis(metadata, 1, chunk)}},
+        "chunk_key_encoding": {"name": "default", "configuration": {"separator": "/"}},
+        "fill_value": 0,
+        "codecs": [
+            {"name": "bytes", "configuration": {"endian": "little"}},
+            {"name": "gzip", "configuration": {"level": LEVEL.level()}},
+        ],
+        "dimension_names": per_axis(metadata, "c", ["z", "y", "x"]),
+        "attributes": attributes,
+    })
+}
+
+fn describe_pyramid(metadata: &Metadata) -> Value {
+    let spatial = ["z", "y", "x"].map(|name| match metadata.unit() {
+        Some(unit) => json!({"name": name, "type": "space", "unit": unit::full_name(unit)}),
+        None => json!({"name": name, "type": "space"}),
+    });
+    let mut transformations =
+        vec![json!({"type": "scale", "scale": per_axis(metadata, 1.0, metadata.spacing3())})];
+    if let Some(Affine {
+        origin: [x, y, z], ..
+    }) = metadata.affine().filter(Affine::is_aligned)
+    {
+        transformations.push(
+            json!({"type": "translation", "translation": per_axis(metadata, 0.0, [z, y, x])}),
+        );
+    }
+    let pyramid = json!({
+        "axes": per_axis(metadata, json!({"name": "c", "type": "channel"}), spatial),
+        "datasets": [{"path": "0", "coordinateTransformations": transformations}],
+    });
+    json!({
+        "zarr_format": 3,
+        "node_type": "group",
+        "attributes": {"ome": {"version": "0.5", "multiscales": [pyramid]}},
+    })
+}
+
+fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create_new(path)?;
+    file.write_all(bytes)?;
+    // Network file systems report a full disk no earlier.
+    file.sync_data()
+}
+
+/// Cuts the values into bands, which are one chunk thick and whole along the faster axes.
+struct ZarrSink {
+    folder: PathBuf,
+    metadata: Metadata,
+    chunk: [usize; 3],
+    band_axis: usize,
+    bands_done: usize,
+    /// The start of the next band.
+    waiting: Vec<u8>,
+}
+
+impl ZarrSink {
+    fn band(&self, mut number: usize) -> Window {
+        let shape = self.metadata.shape3();
+        let mut band = Window::whole(shape).with(Axis::Channel, 0..self.metadata.samples());
+        for axis in (0..=self.band_axis).rev() {
+            let count = shape[axis].div_ceil(self.chunk[axis]);
+            band[Axis::SPACE[axis]] =
+                intersect(&cell(number % count, self.chunk[axis]), &(0..shape[axis]));
+            number /= count;
+        }
+        band
+    }
+
+    fn write_bands(&self, bands: &[(Window, &[u8])]) -> Result<()> {
+        let mut chunks = Vec::new();
+        for (band, values) in bands {
+            let [slices, rows, columns] =
+                [0, 1, 2].map(|axis| cells(&band[Axis::SPACE[axis]], self.chunk[axis]));
+            for channel in band[Axis::Channel].clone() {
+                for y in rows.clone() {
+                    chunks.extend(
+                        columns
+                            .clone()
+                            .map(|x| (band, *values, channel, [slices.start, y, x])),
+                    );
+                }
+            }
+        }
+        let chunks = chunks.into_par_iter();
+        chunks.try_for_each(|(band, values, channel, place)| {
+            self.write_chunk(band, values, channel, place)
+        })
+    }
+
+    fn write_chunk(
+        &self,
+        band: &Window,
+        values: &[u8],
+        channel: usize,
+        place: [usize; 3],
+    ) -> Result<()> {
+        let mut window = band.with(Axis::Channel, channel..channel + 1);
+        for axis in 0..3 {
+            window[Axis::SPACE[axis]] = cell(place[axis], self.chunk[axis]);
+        }
+        let size = self.metadata.dtype.size();
+        let mut bytes = vec![0; window.len() * size];
+        let block =
+            [Axis::Z, Axis::Y, Axis::X, Axis::Channel].map(|axis| (axis, band[axis].clone()));
+        window.place(&block, values, size, &mut bytes);
+        // A chunk of nothing but the fill value is left out.
+        if bytes
+            .chunks(256)
+            .all(|run| run.iter().fold(0, |any, byte| any | byte) == 0)
+        {
+            return Ok(());
+        }
+        let mut encoder = GzEncoder::new(Vec::new(), LEVEL);
+        encoder.write_all(&bytes)?;
+
+        // One level at a time, so that a store that an interrupt has removed does not come back.
+        let mut path = self.folder.join("c");
+        for index in per_axis(&self.metadata, channel, place) {
+            match fs::create_dir(&path) {
+                Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
+                    return Err(error.into());
+                }
+                _ => path.push(index.to_string()),
+            }
+        }
+        Ok(save(&path, &encoder.finish()?)?)
+    }
+}
+
+impl Sink for ZarrSink {
+    fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        let mut waiting = std::mem::take(&mut self.waiting);
+        let mut bands = Vec::new();
+        while !bytes.is_empty() {
+            let band = self.band(self.bands_done + bands.len());
+            let gathered = if bands.is_empty() { waiting.len() } else { 0 };
+            let Some(rest) = bytes.split_off(..band.len() * self.metadata.dtype.size() - gathered)
+            else {
+                break;
+            };
+            bands.push((band, rest));
+        }
+        if let Some(first) = bands.first_mut().filter(|_| !waiting.is_empty()) {
+            waiting.extend_from_slice(first.1);
+            first.1 = &waiting;
+        }
+        self.write_bands(&bands)?;
+        self.bands_done += bands.len();
+        if !bands.is_empty() {
+            waiting.clear();
+        }
+        waiting.extend_from_slice(bytes);
+        self.waiting = waiting;
+        Ok(())
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        Ok(())
+    }
+}
