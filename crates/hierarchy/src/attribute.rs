@@ -41,20 +41,20 @@ impl Attribute {
         }
         // A binary tree has one leaf more than it has inner nodes, so no leaf is visited.
         let mut areas = morpho_buffer::filled(2u32, inner.len());
-        for (child, parent) in tree.inner_links() {
-            areas[parent - inner.start] += areas[child - inner.start] - 1;
-        }
-        for (node, area) in inner.zip(areas) {
-            let height = if self == Self::Volume {
-                below_parent(node, node)
+        for node in inner.clone() {
+            let (area, parent) = (areas[node - inner.start], parents[node] as usize);
+            if self == Self::Volume {
+                // Adding the children first rounds as Higra does.
+                values[node] += f64::from(area) * below_parent(node, node);
             } else {
-                1.0
-            };
-            values[node] = f64::from(area) * height;
-        }
-        if self == Self::Volume {
-            tree.inner_links()
-                .for_each(|(child, parent)| values[parent] += values[child]);
+                values[node] = f64::from(area);
+            }
+            if parent != node {
+                areas[parent - inner.start] += area - 1;
+                if self == Self::Volume {
+                    values[parent] += values[node];
+                }
+            }
         }
         values
     }

@@ -4,7 +4,7 @@ use graph_model::{Value, WeightedGraph};
 
 use crate::Hierarchy;
 use crate::hierarchy::mask_of;
-use crate::tuned::Basins;
+use crate::tuned::{Basins, Traced};
 
 /// The edges that Kruskal's algorithm accepts, in its order: by weight, then by edge order.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -44,7 +44,7 @@ impl<W> SpanningForest<W> {
 pub fn minimum_spanning_forest<W: Value>(graph: &WeightedGraph<W>) -> SpanningForest<W> {
     let basins = Basins::new(graph.storage());
     let ids = basins.ids();
-    let (tree, edges) = basins.binary_tree_with_edges();
+    let (tree, edges) = basins.traced_tree(Traced::All);
     SpanningForest {
         ends: edges.iter().map(|&edge| ids.ends(edge)).collect(),
         weights: tree.keys[tree.leaf_count..]

@@ -173,12 +173,13 @@ impl<W: Value> Qbt<W> {
     /// As [`watershed_hierarchy_by`](crate::watershed_hierarchy_by).
     pub fn attribute_hierarchy(&self, attribute_comp: &[f64]) -> Result<Hierarchy<f64>, Error> {
         let weights = self.compute_merge_attribute_mst(attribute_comp)?;
-        // Edge order only decides the numbering: basins come first, in the order of their labels.
+        // Edge order only decides the numbering: basins come first, in the order of their labels,
+        // and then the watershed edges in the graph's order.
         let (is_watershed, basins) = (self.watershed(), self.watershed_cut());
         let mut order: Vec<usize> = (0..weights.len()).collect();
         order.sort_by_key(|&edge| match is_watershed[edge] {
-            false => basins.labels()[self.mst.ends[edge][0] as usize],
-            true => u32::MAX,
+            false => (0, basins.labels()[self.mst.ends[edge][0] as usize]),
+            true => (1, self.mst.edges[edge]),
         });
         let mst = self.subgraph(order.iter().map(|&edge| self.mst.ends[edge]));
         let weights: Vec<f64> = order.iter().map(|&edge| weights[edge]).collect();

@@ -4,7 +4,7 @@ use graph_model::{Regions, Topology, Value, WeightedGraph};
 use uf_core::{DisjointSets, UnionFind};
 
 use crate::error::check_length;
-use crate::tuned::Basins;
+use crate::tuned::{Basins, Traced};
 use crate::{Error, NONE, parallel};
 
 /// The watershed cut (section 3.1): one region for each minimum of the weights, and one for each
@@ -53,7 +53,7 @@ pub fn seeded_watershed<W: Value, L: Copy + Default + PartialEq>(
     check_length("seed labels", graph.vertex_count(), seeds.len())?;
     let basins = Basins::new(graph.storage());
     let ids = basins.ids();
-    let (_, edges) = basins.binary_tree_with_edges();
+    let (_, edges) = basins.traced_tree(Traced::All);
     let is_seed = |vertex: u32| seeds[vertex as usize] != L::default() && graph.contains(vertex);
     let vertices = 0..seeds.len() as u32;
     let sources = vertices.map(|vertex| if is_seed(vertex) { vertex } else { NONE });

@@ -8,7 +8,7 @@ use graph_model::{Graph, Regions, Value, WeightedGraph};
 use crate::attribute::check_increasing;
 use crate::error::check_length;
 use crate::hierarchy::{Tree, mask_of};
-use crate::tuned::Basins;
+use crate::tuned::{Basins, Traced, rank};
 use crate::{Attribute, Error, Hierarchy, parallel};
 
 /// The hierarchy in which the basins of the [`watershed_cut`](crate::watershed_cut) merge in order
@@ -98,19 +98,26 @@ fn build<W: Value, E>(
 ) -> Result<Hierarchy<f64>, E> {
     let basins = Basins::new(graph.storage());
     let (ids, (names, bound)) = (basins.ids(), basins.catchments());
-    let (tree, edges) = basins.binary_tree_with_edges();
+    let (tree, edges) = basins.traced_tree(Traced::BetweenBasins);
     let tree = tree.finish::<W>(mask_of(graph));
     // Vertices without an edge stay leaves, and get no basin.
     let basins = Regions::renumber(names, bound);
-    let (passes, keys) = watershed_edges(&attribute(&tree, &basins)?, &tree);
+    let (mut passes, keys) = watershed_edges(&attribute(&tree, &basins)?, &tree);
     drop(tree);
-    let mut ends = morpho_buffer::zeroed(passes.len());
-    parallel::convert(&passes, &mut ends, |_, pass| {
-        ids.ends(edges[pass as usize])
-            .map(|end| basins.labels()[end as usize] - 1)
-    });
+    parallel::update(&mut passes, |_, node| edges[node as usize]);
     drop(edges);
-    Ok(merge_basins(&basins, ends, keys).finish(mask_of(graph)))
+
+    // In edge order, neighbours in an image are neighbours in memory.
+    let mut sorted_ids = morpho_buffer::zeroed(passes.len());
+    let mut sorted_keys = morpho_buffer::zeroed(passes.len());
+    parallel::scatter(&keys, &rank(passes, &mut sorted_ids), &mut sorted_keys);
+    drop(keys);
+    let mut ends = morpho_buffer::zeroed(sorted_ids.len());
+    parallel::convert(&sorted_ids, &mut ends, |_, id| {
+        ids.ends(id).map(|end| basins.labels()[end as usize] - 1)
+    });
+    drop(sorted_ids);
+    Ok(merge_basins(&basins, ends, sorted_keys).finish(mask_of(graph)))
 }
 
 /// The inner nodes that join two minima, counted from the first, and the key of the lesser
@@ -121,29 +128,29 @@ fn watershed_edges<W: Value>(attribute: &[f64], tree: &Hierarchy<W>) -> (Vec<u32
     const AHEAD: usize = 24;
     let leaves = tree.leaf_count();
     let (parents, altitudes) = (&tree.parents()[leaves..], &tree.altitudes()[leaves..]);
-    // The greater and the lesser key of each node's children. No float has the key 0, which
-    // therefore stands for a child without a minimum.
-    let mut children = morpho_buffer::zeroed::<[u64; 2]>(parents.len());
-    let (mut passes, mut keys) = (
-        morpho_buffer::zeroed(parents.len()),
-        morpho_buffer::zeroed(parents.len()),
-    );
+    // The greatest key among each node's children so far. No float has the key 0, which therefore
+    // stands for a child without a minimum.
+    let mut greatest = morpho_buffer::zeroed::<u64>(parents.len());
+    // There are more minima than watershed edges, and each minimum is a node too.
+    let most = parents.len() / 2 + 1;
+    let (mut passes, mut keys) = (morpho_buffer::zeroed(most), morpho_buffer::zeroed(most));
     let (mut count, mut level_end) = (0, 0);
     for (node, value) in attribute[leaves..].iter().enumerate() {
         if let Some(&later) = parents.get(node + AHEAD) {
-            morpho_buffer::prefetch(&children, later as usize - leaves);
+            morpho_buffer::prefetch(&greatest, later as usize - leaves);
         }
         while level_end < altitudes.len() && altitudes[level_end] <= altitudes[node] {
             level_end += 1;
         }
-        let [greater, lesser] = children[node];
-        (passes[count], keys[count]) = (node as u32, lesser);
-        count += usize::from(lesser != 0);
-
         let parent = parents[node] as usize - leaves;
-        let key = std::hint::select_unpredictable(parent < level_end, greater, value.key());
-        let [sibling, _] = children[parent];
-        children[parent] = [key.max(sibling), key.min(sibling)];
+        if parent == node {
+            continue;
+        }
+        let key = std::hint::select_unpredictable(parent < level_end, greatest[node], value.key());
+        let sibling = greatest[parent];
+        greatest[parent] = key.max(sibling);
+        (passes[count], keys[count]) = (parent as u32, key.min(sibling));
+        count += usize::from(key.min(sibling) != 0);
     }
     passes.truncate(count);
     keys.truncate(count);

@@ -9,112 +9,154 @@
 //! for the last one the exit of the chain's cluster. A vertex's parent is its exit.
 
 use std::hint::select_unpredictable;
+use std::mem::take;
 
 use graph_model::Key;
 
+use super::Traced;
 use super::ids::Marks;
-use super::level::{Level, pack};
+use super::level::Level;
 use super::ranking::rank;
 use crate::hierarchy::Tree;
+use crate::kernel::Shared;
 use crate::{NONE, parallel};
 
-/// The tree of these levels, lowest first, and if wanted the id of each inner node's edge.
+/// A level whose exits have been sorted.
+struct Ranked {
+    /// The place of each cluster's exit in Kruskal's order, or [`NONE`].
+    ranks: Vec<u32>,
+    /// Each cluster's cluster in the next level, or [`NONE`].
+    groups: Vec<u32>,
+}
+
+/// The tree of these levels, lowest first, and the id of each traced inner node's edge.
 pub(super) fn binary_tree<K: Key>(
     mut levels: Vec<Level<K>>,
     id_bound: usize,
-    with_edges: bool,
+    traced: Traced,
 ) -> (Tree<K>, Vec<u32>) {
-    let leaves = levels[0].keys.len();
-    find_chains(&mut levels);
+    let leaf_count = levels[0].keys.len();
+    let first_traced = match traced {
+        Traced::All => 0,
+        Traced::BetweenBasins => 1,
+        Traced::Nothing => levels.len(),
+    };
+    let copy_ids = |level: &Level<K>| morpho_buffer::collect(level.edges.iter().copied());
+    let ids: Vec<_> = levels[first_traced..].iter().map(copy_ids).collect();
 
     // Listing the exits in edge order lets a stable sort break their ties.
     let mut marks = Marks::new(id_bound);
     levels.iter().for_each(|level| marks.insert(&level.edges));
     let counts = marks.count();
-    let mut keys = morpho_buffer::zeroed(counts.total);
-    let mut ids = Vec::new();
+    let mut listed = morpho_buffer::zeroed(counts.total);
     for level in &mut levels {
-        if with_edges {
-            ids.push(morpho_buffer::collect(level.edges.iter().copied()));
-        }
         parallel::update(&mut level.edges, |_, id| counts.before(id));
-        parallel::scatter(&std::mem::take(&mut level.keys), &level.edges, &mut keys);
+        parallel::scatter(&take(&mut level.keys), &level.edges, &mut listed);
     }
     drop(counts);
 
-    let mut tree = Tree::blank(leaves, keys.len());
-    let ranks = rank(keys, &mut tree.keys[leaves..]);
-    for level in &mut levels {
+    let mut keys = morpho_buffer::zeroed(leaf_count + listed.len());
+    let ranks = rank(listed, &mut keys[leaf_count..]);
+    let ranked = |mut level: Level<K>| {
         let ranks = &ranks[..];
         parallel::update(&mut level.edges, move |_, place| {
             ranks.get(place as usize).copied().unwrap_or(NONE)
         });
-    }
-    // From here on `edges` holds ranks.
-    let mut edges = if with_edges { ranks } else { Vec::new() };
-    for (ids, level) in ids.into_iter().zip(&levels) {
-        parallel::scatter(&ids, &level.edges, &mut edges);
-    }
-    link(levels, &mut tree.parents);
-    (tree, edges)
-}
-
-/// Replaces each cluster's link with the chain of its exit. Chains are numbered from the top level.
-fn find_chains<K: Key>(levels: &mut [Level<K>]) {
-    // The exit of each chain's cluster, with that exit's own chain: the next one to last longer.
-    let mut ends: Vec<u128> =
-        morpho_buffer::zeroed(levels[1..].iter().map(|level| level.keys.len()).sum());
-    let mut above = 0..0;
-    for (height, level) in levels.iter_mut().enumerate().rev() {
-        let (keys, edges) = (&level.keys[..], &level.edges[..]);
-        let (known, unknown) = ends.split_at_mut(above.end);
-        let (known, first) = (&*known, above.start as u32);
-        parallel::update(&mut level.links, move |cluster, group| match group {
-            NONE => NONE,
-            _ => climb(known, first + group, pack(keys[cluster], edges[cluster], 0)),
-        });
-        if height > 0 {
-            parallel::convert(&level.links, unknown, move |cluster, chain| {
-                pack(keys[cluster], edges[cluster], chain)
-            });
-            above = above.end..above.end + keys.len();
+        Ranked {
+            ranks: level.edges,
+            groups: level.links,
         }
+    };
+    let levels: Vec<Ranked> = levels.into_iter().map(ranked).collect();
+
+    let mut edges = ranks;
+    if traced == Traced::Nothing {
+        edges = Vec::new();
     }
+    for (ids, level) in ids.into_iter().zip(&levels[first_traced..]) {
+        parallel::scatter(&ids, &level.ranks, &mut edges);
+    }
+    let parents = link(levels, keys.len());
+    (
+        Tree {
+            leaf_count,
+            parents,
+            keys,
+        },
+        edges,
+    )
 }
 
-/// The first chain from `chain` upward that ends after `exit`.
-#[inline(always)]
-fn climb(ends: &[u128], mut chain: u32, exit: u128) -> u32 {
-    // Most climbs are short but of no predictable length, so the first steps do not branch.
-    for _ in 0..3 {
-        let end = ends[chain as usize];
-        chain = select_unpredictable(end < exit, end as u32, chain);
-    }
-    while ends[chain as usize] < exit {
-        chain = ends[chain as usize] as u32;
-    }
-    chain
+/// How a chain ends.
+#[derive(Clone, Copy)]
+struct End {
+    /// The rank of its cluster's exit.
+    rank: u32,
+    /// The chain of that exit, which is the next one to last longer.
+    chain: u32,
 }
 
-/// Fills in the parents, from levels that hold the rank and the chain of each exit.
-fn link<K: Key>(levels: Vec<Level<K>>, parents: &mut [u32]) {
-    let leaves = levels[0].edges.len() as u32;
+/// The parents, written over the ranks of the vertices. Chains are numbered from the top level.
+fn link(mut levels: Vec<Ranked>, node_count: usize) -> Vec<u32> {
+    let Ranked {
+        ranks: mut parents,
+        groups,
+    } = levels.remove(0);
+    let leaves = parents.len() as u32;
+    parents.resize(node_count, 0);
     let (outer, inner) = parents.split_at_mut(leaves as usize);
-    parallel::convert(&levels[0].edges, outer, move |vertex, rank| match rank {
-        NONE => vertex as u32,
-        _ => leaves + rank,
-    });
-    // Going down from the last edge, `next` is the latest rank seen in each chain.
-    let mut next =
-        morpho_buffer::with_capacity(levels[1..].iter().map(|level| level.edges.len()).sum());
-    for (height, level) in levels.into_iter().enumerate().rev() {
-        parallel::scatter(&level.links, &level.edges, inner);
-        if height > 0 {
-            next.extend(level.edges);
-        }
+
+    // Each inner node first holds its chain.
+    let chains = Shared::new(inner);
+    let mut ends = morpho_buffer::with_capacity(levels.iter().map(|level| level.ranks.len()).sum());
+    let mut above = 0;
+    for mut level in levels.into_iter().rev() {
+        let (known, ranks) = (&ends[..], &level.ranks[..]);
+        parallel::update(&mut level.groups, move |cluster, group| {
+            if group == NONE {
+                return NONE;
+            }
+            let chain = climb(known, above + group, ranks[cluster]);
+            chains.set(ranks[cluster], chain);
+            chain
+        });
+        above = ends.len() as u32;
+        ends.extend(
+            ranks
+                .iter()
+                .zip(level.groups)
+                .map(|(&rank, chain)| End { rank, chain }),
+        );
     }
+    let (known, basins) = (&ends[..], &groups[..]);
+    parallel::update(outer, move |vertex, rank| {
+        if rank == NONE {
+            return vertex as u32;
+        }
+        chains.set(rank, climb(known, above + basins[vertex], rank));
+        leaves + rank
+    });
+    drop(groups);
+
+    // Going down from the last edge, `next` is the latest rank seen in each chain.
+    let mut next = morpho_buffer::collect(ends.iter().map(|end| end.rank));
     for (rank, slot) in inner.iter_mut().enumerate().rev() {
         let parent = std::mem::replace(&mut next[*slot as usize], rank as u32);
         *slot = leaves + if parent == NONE { rank as u32 } else { parent };
     }
+    parents
+}
+
+/// The first chain from `chain` upward that ends after the exit of this `rank`.
+#[inline(always)]
+fn climb(ends: &[End], mut chain: u32, rank: u32) -> u32 {
+    // Most climbs are short but of no predictable length, so the first steps do not branch.
+    for _ in 0..3 {
+        let end = ends[chain as usize];
+        chain = select_unpredictable(end.rank < rank, end.chain, chain);
+    }
+    while ends[chain as usize].rank < rank {
+        chain = ends[chain as usize].chain;
+    }
+    chain
 }

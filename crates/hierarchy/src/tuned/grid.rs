@@ -105,7 +105,7 @@ pub(super) fn exits<K: Key>(keys: &GridKeys<K>, ranges: &[Range<usize>]) -> Leve
         .map(|(leg, other, id)| (leg, [other, id.wrapping_add(leg.direction as u32)]))
         .unzip();
 
-    Level::new(ranges, |exits| {
+    Level::new(ranges, true, |exits| {
         let mut choices = vec![K::MAX; width];
         for (row, first) in rows(keys, exits.range.clone()) {
             let here = first - exits.range.start..first - exits.range.start + width;
@@ -237,8 +237,11 @@ pub(super) fn edges_between<K: Key>(
         .iter()
         .map(|way| detours(way.step(), grid.steps(), directions))
         .collect();
-    parallel::map(ranges, |range| {
-        let mut edges = morpho_buffer::with_capacity(range.len());
+    // Memory that this thread allocates is reused by its later steps, and that of other threads is not.
+    let lists = ranges
+        .iter()
+        .map(|range| morpho_buffer::with_capacity(range.len()));
+    parallel::map(ranges.iter().zip(lists), |(range, mut edges)| {
         let (mut flags, mut picked) = (Vec::new(), vec![0; grid.extent()[2]]);
         for (row, first) in rows(keys, range.clone()) {
             for (direction, way) in directions.iter().enumerate() {

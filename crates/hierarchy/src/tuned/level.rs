@@ -41,21 +41,18 @@ pub(super) struct Exits<'a, K> {
     pub links: &'a mut [u32],
 }
 
-/// An exit as a number that compares by (key, id), with room for a cluster in its low bits.
-#[inline(always)]
-pub(super) fn pack<K: Key>(key: K, id: u32, cluster: u32) -> u128 {
-    u128::from(key.to_u64()) << 64 | u128::from(u64::from(id) << 32 | u64::from(cluster))
-}
-
 impl<K: Key> Level<K> {
     /// The level whose arrays `fill` writes, range by range on all cores.
-    pub fn new(ranges: &[Range<usize>], fill: impl Fn(Exits<K>) + Sync) -> Self {
+    ///
+    /// The `edges` of the vertices will become the tree's parents, so they get room for every node.
+    pub fn new(ranges: &[Range<usize>], of_vertices: bool, fill: impl Fn(Exits<K>) + Sync) -> Self {
         let len = ranges.last().map_or(0, |range| range.end);
         let mut level = Self {
             keys: morpho_buffer::zeroed(len),
-            edges: morpho_buffer::zeroed(len),
+            edges: morpho_buffer::zeroed(if of_vertices { 2 * len } else { len }),
             links: morpho_buffer::zeroed(len),
         };
+        level.edges.truncate(len);
         let pieces = parallel::pieces(&mut level.keys, ranges)
             .zip(parallel::pieces(&mut level.edges, ranges))
             .zip(parallel::pieces(&mut level.links, ranges));

@@ -26,6 +26,7 @@ use graph_model::storage::Storage;
 
 use self::ids::Ids;
 use self::level::{Groups, Level};
+pub(crate) use self::ranking::rank;
 use self::rounds::{Edge, Part};
 use crate::hierarchy::Tree;
 use crate::parallel;
@@ -48,6 +49,15 @@ enum Wanted {
     Descending,
 }
 
+/// The inner nodes whose edges a caller needs to know.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Traced {
+    Nothing,
+    /// Those without a leaf as child, among which are the watershed edges.
+    BetweenBasins,
+    All,
+}
+
 impl<'a, K: Key> Basins<'a, K> {
     pub fn new(storage: &'a Storage<K>) -> Self {
         let (mut vertices, ranges) = match storage {
@@ -64,7 +74,7 @@ impl<'a, K: Key> Basins<'a, K> {
                 };
                 let shares = shares(keys.len(), ranges.len());
                 (
-                    rounds::exits(&ranges, |task| shares[task].clone(), |_, id| edge(id)),
+                    rounds::exits(&ranges, true, |task| shares[task].clone(), |_, id| edge(id)),
                     ranges,
                 )
             }
@@ -85,15 +95,11 @@ impl<'a, K: Key> Basins<'a, K> {
 
     /// The binary partition tree.
     pub fn binary_tree(self) -> Tree<K> {
-        self.build(false).0
+        self.traced_tree(Traced::Nothing).0
     }
 
-    /// The binary partition tree, and the id of the edge that makes each inner node.
-    pub fn binary_tree_with_edges(self) -> (Tree<K>, Vec<u32>) {
-        self.build(true)
-    }
-
-    fn build(self, with_edges: bool) -> (Tree<K>, Vec<u32>) {
+    /// The binary partition tree, and the id of the edge that makes each traced inner node.
+    pub fn traced_tree(self, traced: Traced) -> (Tree<K>, Vec<u32>) {
         let id_bound = self.ids().bound();
         let lists = self.edges_between(Wanted::Spanning);
         let parts = self.groups.into_ranges().into_iter().zip(lists);
@@ -103,7 +109,7 @@ impl<'a, K: Key> Basins<'a, K> {
                 .map(|(clusters, edges)| Part { clusters, edges })
                 .collect(),
         ));
-        chains::binary_tree(levels, id_bound, with_edges)
+        chains::binary_tree(levels, id_bound, traced)
     }
 
     /// For each task, edges with their two different basins as ends.

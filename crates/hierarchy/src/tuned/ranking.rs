@@ -14,7 +14,7 @@ use crate::parallel;
 const SMALL: usize = 256;
 
 /// Writes `keys` to `sorted` in order, and returns the place of each.
-pub(super) fn rank<K: Key>(keys: Vec<K>, sorted: &mut [K]) -> Vec<u32> {
+pub(crate) fn rank<K: Key>(keys: Vec<K>, sorted: &mut [K]) -> Vec<u32> {
     let ranges = parallel::split(keys.len(), 1);
     let digit = Digit::highest(&keys, &ranges);
     let mut cursors = parallel::map(&ranges, |range| {

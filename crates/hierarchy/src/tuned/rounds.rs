@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use graph_model::Key;
 
-use super::level::{Level, pack};
+use super::level::Level;
 use crate::parallel;
 
 /// An edge between two clusters. Packing saves a sixth with 64-bit keys.
@@ -31,6 +31,7 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
         let lists: Vec<&[Edge<K>]> = parts.iter().map(|part| &part.edges[..]).collect();
         let mut level = exits(
             &ranges,
+            false,
             |task| 0..lists[task].len(),
             |task, index| lists[task][index],
         );
@@ -49,6 +50,7 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
 /// A task writes only to its own range of clusters. Edges that leave it are handled afterwards.
 pub(super) fn exits<K: Key>(
     ranges: &[Range<usize>],
+    of_vertices: bool,
     indices: impl Fn(usize) -> Range<usize> + Sync,
     edge: impl Fn(usize, usize) -> Edge<K> + Sync,
 ) -> Level<K> {
@@ -58,24 +60,32 @@ pub(super) fn exits<K: Key>(
         for (cluster, exit) in range.clone().zip(&mut *lightest) {
             *exit = pack(K::MAX, crate::NONE, cluster as u32);
         }
-        let is_left = |&index: &usize| !offer(lightest, range.start, edge(task, index));
-        indices(task)
-            .filter(is_left)
-            .map(|index| index as u32)
-            .collect::<Vec<_>>()
+        let mut leaving = Vec::new();
+        for index in indices(task) {
+            if !offer(lightest, range.start, edge(task, index)) {
+                leaving.push(index as u32);
+            }
+        }
+        leaving
     });
     for (task, indices) in leaving.into_iter().enumerate() {
         for index in indices {
             offer(&mut lightest, 0, edge(task, index as usize));
         }
     }
-    Level::new(ranges, |exits| {
+    Level::new(ranges, of_vertices, |exits| {
         for (index, &exit) in lightest[exits.range].iter().enumerate() {
             exits.keys[index] = K::from_u64((exit >> 64) as u64);
             exits.edges[index] = (exit >> 32) as u32;
             exits.links[index] = exit as u32;
         }
     })
+}
+
+/// An exit as a number that compares by (key, id), with the cluster at its other end in the low bits.
+#[inline(always)]
+fn pack<K: Key>(key: K, id: u32, cluster: u32) -> u128 {
+    u128::from(key.to_u64()) << 64 | u128::from(u64::from(id) << 32 | u64::from(cluster))
 }
 
 /// Offers an edge to both its ends, unless one is not among the clusters from `first`.
