@@ -1,5 +1,6 @@
 //! A partition of the vertices, as a label for each.
 
+use std::cmp::Reverse;
 use std::hint::select_unpredictable;
 
 /// A label for each vertex: 1, 2, … in the order of each region's first vertex, and 0 for a vertex
@@ -47,5 +48,56 @@ impl Regions {
     /// The number of regions, which is the greatest label.
     pub fn count(&self) -> usize {
         self.count
+    }
+
+    /// The number of vertices in each region, that of label 1 first.
+    pub fn sizes(&self) -> Vec<usize> {
+        let mut sizes = vec![0; self.count + 1];
+        self.labels
+            .iter()
+            .for_each(|&label| sizes[label as usize] += 1);
+        sizes.split_off(1)
+    }
+
+    /// Gives the label 0 to the regions of fewer than `min_size` vertices, and renumbers the others.
+    ///
+    /// ```
+    /// let mut regions = graph_model::Regions::renumber(vec![0, 0, 0, 1, 2, 2], 3);
+    /// regions.remove_small(2);
+    /// assert_eq!(regions.labels(), [1, 1, 1, 0, 2, 2]);
+    /// ```
+    pub fn remove_small(&mut self, min_size: usize) {
+        let sizes = self.sizes();
+        self.retain(|region| sizes[region] >= min_size);
+    }
+
+    /// Likewise keeps only the `count` largest regions. Of equal sizes the first is preferred.
+    ///
+    /// ```
+    /// let mut regions = graph_model::Regions::renumber(vec![0, 1, 2, 2], 3);
+    /// regions.keep_largest(2);
+    /// assert_eq!(regions.labels(), [1, 0, 2, 2]);
+    /// ```
+    pub fn keep_largest(&mut self, count: usize) {
+        let (sizes, mut order) = (self.sizes(), Vec::from_iter(0..self.count));
+        order.sort_by_key(|&region| Reverse(sizes[region]));
+        let mut is_kept = vec![false; self.count];
+        order
+            .iter()
+            .take(count)
+            .for_each(|&region| is_kept[region] = true);
+        self.retain(|region| is_kept[region]);
+    }
+
+    /// Keeps the regions that pass a test of their label less 1.
+    fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+        let mut names = std::mem::take(&mut self.labels);
+        for name in &mut names {
+            *name = name
+                .checked_sub(1)
+                .filter(|&region| keep(region as usize))
+                .unwrap_or(u32::MAX);
+        }
+        *self = Self::renumber(names, self.count);
     }
 }

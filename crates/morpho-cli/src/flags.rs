@@ -2,8 +2,9 @@
 
 use std::str::FromStr;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use graph_model::Connectivity;
+use morpho_io::Metadata;
 
 /// The names of an image's axes, slowest first.
 pub fn axis_names(axes: usize) -> &'static [&'static str] {
@@ -38,6 +39,19 @@ pub fn spacing(text: &str) -> Result<PerAxis<f64>, String> {
         true => Ok(spacing),
         false => Err("distances must be positive and finite".into()),
     }
+}
+
+/// The metadata, with the value of `--spacing` in place of the file's if it was given.
+pub fn with_spacing(metadata: &Metadata, flag: &Option<PerAxis<f64>>) -> Result<Metadata> {
+    let Some(PerAxis(spacing)) = flag else {
+        return Ok(metadata.clone());
+    };
+    let (found, axes) = (spacing.len(), metadata.shape().len());
+    ensure!(
+        found == axes,
+        "--spacing has {found} distances, but the image has {axes} axes"
+    );
+    Ok(metadata.clone().with_spacing(spacing))
 }
 
 /// Parses a number that is not NaN.

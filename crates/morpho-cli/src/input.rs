@@ -87,6 +87,11 @@ impl Input {
         Ok(reader)
     }
 
+    /// Whether a flag was given that only an image can use.
+    pub fn has_image_flags(&self) -> bool {
+        self.channel.or(self.time).is_some() || self.raw_shape.is_some()
+    }
+
     fn options(&self) -> ReadOptions {
         let mut options = ReadOptions::default();
         (options.channel, options.time) = (self.channel, self.time);

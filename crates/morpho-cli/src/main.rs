@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod csv;
+mod edges;
 mod flags;
 mod input;
 mod outputs;

@@ -89,6 +89,24 @@ impl Preview {
         }
     }
 
+    /// Colours each pixel whose label differs from that of the next one across or down its slice.
+    pub fn outline(&mut self, labels: &[u32], colour: Colour) {
+        let next = |list: &[[usize; 2]], at: usize| list[(at + 1).min(list.len() - 1)][1];
+        for Panel { slow, fast } in self.panels.iter().filter(|_| !labels.is_empty()) {
+            for (row, [line, origin]) in slow.iter().enumerate() {
+                for (column, [pixel, voxel]) in fast.iter().enumerate() {
+                    let beyond = [next(slow, row) + voxel, origin + next(fast, column)];
+                    if beyond
+                        .iter()
+                        .any(|&other| labels[other] != labels[origin + voxel])
+                    {
+                        self.pixels[line + pixel] = colour;
+                    }
+                }
+            }
+        }
+    }
+
     /// Writes the picture without making it visible.
     pub fn save(&self, path: &Path) -> Result<Pending> {
         let shape = [self.pixels.len() / self.width, self.width];

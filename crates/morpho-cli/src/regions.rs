@@ -17,6 +17,8 @@ pub type Cells<'a> = Box<dyn Fn(usize, &mut Row) + Sync + 'a>;
 pub struct RegionTable {
     csv: Csv,
     axes: usize,
+    /// What the labels from 1 are called, if not by their numbers.
+    ids: Vec<u32>,
 }
 
 impl RegionTable {
@@ -32,7 +34,16 @@ impl RegionTable {
             columns.extend(["min", "max", "mean", "sum"].map(|name| format!("intensity_{name}")));
         }
         let csv = Csv::create(path, &columns)?;
-        Ok(Self { csv, axes })
+        Ok(Self {
+            csv,
+            axes,
+            ids: Vec::new(),
+        })
+    }
+
+    /// Writes the id at index `i` in place of the label `i + 1`.
+    pub fn with_ids(self, ids: Vec<u32>) -> Self {
+        Self { ids, ..self }
     }
 
     /// Appends a row for each region.
@@ -42,10 +53,11 @@ impl RegionTable {
         values: Cells,
         intensities: Option<Cells>,
     ) -> Result<()> {
-        let axes = self.axes;
+        let (axes, ids) = (self.axes, &self.ids);
         self.csv.rows(table.len(), &|index, row| {
             let region = table.row(index);
-            row.integer(region.label());
+            let id = ids.get(region.label() as usize - 1);
+            row.integer(id.map_or(region.label(), |&id| id.into()));
             values(index, row);
             geometry(&region, axes, row);
             if let Some(intensities) = &intensities {

@@ -4,6 +4,7 @@ mod convert;
 mod generate;
 mod info;
 mod label;
+mod segment;
 
 use anyhow::Result;
 use clap::CommandFactory;
@@ -13,6 +14,7 @@ use crate::console::{Console, to_stdout};
 #[derive(clap::Subcommand)]
 pub enum Command {
     Label(Box<label::Label>),
+    Segment(Box<segment::Segment>),
     Info(info::Info),
     Convert(convert::Convert),
     Generate(generate::Generate),
@@ -28,6 +30,7 @@ impl Command {
     pub fn run(self, console: &Console) -> Result<()> {
         match self {
             Self::Label(command) => command.run(console),
+            Self::Segment(command) => command.run(console),
             Self::Info(command) => command.run(console),
             Self::Convert(command) => command.run(console),
             Self::Generate(command) => command.run(console),

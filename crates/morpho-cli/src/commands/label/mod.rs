@@ -1,19 +1,21 @@
 //! `morpho label`.
 
 mod canvas;
+mod edges;
 mod rule;
 mod voxels;
 mod whole;
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use morpho_io::{Dtype, Metadata, Reader, dispatch_dtype};
 use serde_json::json;
 
 use self::rule::Rule;
 use self::voxels::Voxels;
 use crate::console::{Console, counted};
+use crate::edges::EdgeInput;
 use crate::flags::{self, PerAxis, axis_names};
 use crate::input::Input;
 use crate::outputs::Outputs;
@@ -21,7 +23,7 @@ use crate::outputs::Outputs;
 /// Find and measure connected components.
 ///
 /// Neighbours join when their values are equal and not 0. Labels run from 1, in raster order of
-/// the components' first voxels.
+/// the components' first voxels. IN may also be an edge list, for which OUT is a CSV table.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -31,6 +33,8 @@ Examples:
 pub struct Label {
     #[command(flatten)]
     input: Input,
+    #[command(flatten)]
+    edge_input: EdgeInput,
     /// Write the label image. Its extension chooses the format.
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -94,6 +98,9 @@ struct Summary {
 
 impl Label {
     pub fn run(self, console: &Console) -> Result<()> {
+        if self.edge_input.applies_to(&self.input) {
+            return self.label_edges(console);
+        }
         let mut job = self.open(console)?;
         let summary = dispatch_dtype!(job.voxels.dtype(), T => job.label_whole::<T>()?);
         job.outputs.commit()?;
@@ -102,16 +109,7 @@ impl Label {
 
     fn open<'a>(&'a self, console: &'a Console) -> Result<Job<'a>> {
         let reader = self.input.open(console)?;
-        let mut metadata = reader.metadata().clone();
-        let axes = metadata.shape().len();
-        if let Some(PerAxis(spacing)) = &self.spacing {
-            let found = spacing.len();
-            ensure!(
-                found == axes,
-                "--spacing has {found} distances, but the image has {axes} axes"
-            );
-            metadata = metadata.with_spacing(spacing);
-        }
+        let metadata = flags::with_spacing(reader.metadata(), &self.spacing)?;
         let intensity = self.intensity.as_ref().map(|path| {
             let reader = self.input.open_beside(path, metadata.shape(), console)?;
             crate::input::note_luminance(path, reader.metadata(), console);

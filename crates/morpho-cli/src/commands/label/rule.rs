@@ -173,6 +173,29 @@ impl Rule {
         }
     }
 
+    /// Which weights join the vertices of an edge list, unless every edge does.
+    pub fn edge_test(&self) -> Result<Option<impl Fn(f64) -> bool + use<>>> {
+        crate::edges::refuse_image_flags(&[
+            ("--connectivity", self.connectivity.is_some()),
+            (
+                "--threshold otsu",
+                matches!(self.threshold, Some(Threshold::Otsu)),
+            ),
+            ("--background", self.background.is_some()),
+            ("--periodic", self.periodic.is_some()),
+            (
+                "--invert without --threshold",
+                self.invert && self.threshold.is_none(),
+            ),
+        ])?;
+        let (threshold, invert, delta) = (self.threshold, self.invert, self.delta);
+        Ok(self.needs_order().then_some(move |weight: f64| {
+            let is_kept =
+                !matches!(threshold, Some(Threshold::At(at)) if (weight > at.real) == invert);
+            is_kept && delta.is_none_or(|delta| weight <= delta)
+        }))
+    }
+
     fn join(&self) -> Join {
         match self.delta {
             Some(delta) => Join::Delta(delta),

@@ -1,0 +1,114 @@
+//! `morpho segment`.
+
+mod edges;
+mod image;
+mod method;
+mod pictures;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::error::ErrorKind;
+use graph_model::Weighting;
+use serde_json::json;
+
+use self::method::{By, Method};
+use crate::console::{Console, counted};
+use crate::edges::EdgeInput;
+use crate::flags::{self, Neighbours, PerAxis};
+use crate::input::Input;
+
+/// Divide an image or a weighted edge list into regions, by watershed or quasi-flat zones.
+///
+/// Builds a hierarchy of regions and writes one of its levels: the finest, unless a cut is chosen.
+/// Labels run from 1, in the order of the regions' first voxels. What is masked out or NaN gets 0.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  morpho segment coins.png --gradient 2 --by dynamics --regions 25 --preview coins-regions.png
+  morpho segment membranes.tif --weight max --seeds nuclei.tif -o cells.tif --table cells.csv
+  morpho segment distances.csv --by alpha --altitude 1.5 -o clusters.csv")]
+pub struct Segment {
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    edge_input: EdgeInput,
+    /// Write the label image, or for an edge list a CSV table of vertices and labels.
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Write a row of measurements for each region.
+    #[arg(long, value_name = "T.csv")]
+    table: Option<PathBuf>,
+    /// Draw the boundaries over each region's mean colour; for a volume, on three slices.
+    #[arg(long, value_name = "P.png")]
+    preview: Option<PathBuf>,
+    /// Draw every level's boundaries, the lasting ones darker. Other formats get the altitudes.
+    #[arg(long, value_name = "S.png")]
+    saliency: Option<PathBuf>,
+    /// The size of a voxel for the table, instead of the file's.
+    #[arg(long, value_name = "Z,Y,X", value_parser = flags::spacing)]
+    spacing: Option<PerAxis<f64>>,
+    #[command(flatten)]
+    method: Method,
+    /// How to weigh the edge between two neighbours [default: l1].
+    #[arg(long, help_heading = "Graph")]
+    weight: Option<Weight>,
+    /// Weigh edges by the Gaussian gradient at this scale, in pixels. Best for real images.
+    #[arg(long, value_name = "SIGMA", value_parser = sigma, conflicts_with = "weight", help_heading = "Graph")]
+    gradient: Option<f64>,
+    /// 4 or 8 in 2-D; 6, 18 or 26 in 3-D [default: 4 or 6].
+    #[arg(long, value_name = "N", help_heading = "Graph")]
+    connectivity: Option<Neighbours>,
+    /// Segment only where this image is not 0.
+    #[arg(long, value_name = "FILE", help_heading = "Graph")]
+    mask: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Weight {
+    /// The difference, summed over colours.
+    L1,
+    /// The Euclidean distance between colours.
+    L2,
+    /// The greater value: for an image whose boundaries are bright.
+    Max,
+    /// The lesser value.
+    Min,
+    /// The mean value.
+    Mean,
+}
+
+fn sigma(text: &str) -> Result<f64, String> {
+    let sigma = Some(flags::number(text)?).filter(|&sigma| sigma > 0.0 && sigma <= 10_000.0);
+    sigma.ok_or("it must be above 0 and at most 10000".into())
+}
+
+impl Segment {
+    pub fn run(self, console: &Console) -> Result<()> {
+        if self.method.by() == By::Range && self.weighting() != Weighting::L1 {
+            let message = "--by range compares the values themselves: it takes no --gradient, and no --weight but l1\n";
+            clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
+        }
+        let regions = match self.edge_input.applies_to(&self.input) {
+            true => self.segment_edges(console)?,
+            false => self.segment_image(console)?,
+        };
+        self.method
+            .explain(regions, self.saliency.is_some(), console);
+        console.summary(
+            counted(regions as u64, "region"),
+            json!({"regions": regions}),
+        )
+    }
+
+    fn weighting(&self) -> Weighting {
+        match (self.gradient, self.weight) {
+            (Some(sigma), _) => Weighting::Gradient(sigma),
+            (_, None | Some(Weight::L1)) => Weighting::L1,
+            (_, Some(Weight::L2)) => Weighting::L2,
+            (_, Some(Weight::Max)) => Weighting::Max,
+            (_, Some(Weight::Min)) => Weighting::Min,
+            (_, Some(Weight::Mean)) => Weighting::Mean,
+        }
+    }
+}

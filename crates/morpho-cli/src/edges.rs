@@ -1,0 +1,103 @@
+//! Edge lists as the input of a command, and the tables that stand for label images then.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail, ensure};
+use morpho_io::edge_list::{self, EdgeList, Vertices};
+
+use crate::console::Console;
+use crate::csv::Csv;
+use crate::input::Input;
+use crate::outputs::Outputs;
+
+/// The flags that say how to read an edge list.
+#[derive(clap::Args)]
+pub struct EdgeInput {
+    /// The encoding of an edge list, such as windows-1251 [default: detected].
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    encoding: Option<String>,
+}
+
+impl EdgeInput {
+    /// Whether the command is to read an edge list, and not an image.
+    pub fn applies_to(&self, input: &Input) -> bool {
+        !input.has_image_flags()
+            && (self.encoding.is_some() || edge_list::is_edge_list(&input.path))
+    }
+
+    /// Reads a list, and passes on what had to be assumed.
+    pub fn read(&self, path: &Path, console: &Console) -> Result<EdgeList> {
+        let mut options = edge_list::Options::default();
+        options.encoding = self.encoding.clone();
+        let list = console.during("reading", || edge_list::read(path, &options))?;
+        list.notices.iter().for_each(|text| console.notice(text));
+        Ok(list)
+    }
+}
+
+/// Refuses the first of these flags that was given.
+pub fn refuse_image_flags(flags: &[(&str, bool)]) -> Result<()> {
+    match flags.iter().find(|(_, is_given)| *is_given) {
+        Some((flag, _)) => bail!("{flag} is for images, and the input is an edge list"),
+        None => Ok(()),
+    }
+}
+
+/// The outputs of a command on an edge list: the label of each vertex, and the size of each region.
+pub struct VertexTables<'a> {
+    labels: &'a Option<PathBuf>,
+    sizes: &'a Option<PathBuf>,
+    outputs: Outputs,
+}
+
+impl<'a> VertexTables<'a> {
+    /// Checks the paths before the work.
+    pub fn check(
+        labels: &'a Option<PathBuf>,
+        sizes: &'a Option<PathBuf>,
+        inputs: &[&Path],
+    ) -> Result<Self> {
+        for path in labels.iter().chain(sizes) {
+            inputs
+                .iter()
+                .try_for_each(|input| morpho_io::check_output(path, input))?;
+            let is_csv = |extension: &std::ffi::OsStr| {
+                ["csv", "txt"]
+                    .iter()
+                    .any(|usual| extension.eq_ignore_ascii_case(usual))
+            };
+            ensure!(
+                path.extension().is_none_or(is_csv),
+                "{}: the regions of an edge list are written as CSV; name the file .csv",
+                path.display()
+            );
+        }
+        let outputs = Outputs::check(&[labels, sizes], &[])?;
+        Ok(Self {
+            labels,
+            sizes,
+            outputs,
+        })
+    }
+
+    /// Writes the tables, and returns the number of labels other than 0.
+    pub fn write(mut self, labels: &[u32], vertices: &Vertices) -> Result<usize> {
+        if let Some(path) = self.labels {
+            self.outputs
+                .add(edge_list::write_regions(path, labels, vertices)?);
+        }
+        let mut sorted = Vec::from_iter(labels.iter().copied().filter(|&label| label != 0));
+        sorted.sort_unstable();
+        let regions = Vec::from_iter(sorted.chunk_by(u32::eq));
+        if let Some(path) = self.sizes {
+            let mut csv = Csv::create(path, &["label", "count"])?;
+            csv.rows(regions.len(), &|index, row| {
+                row.integer(regions[index][0]);
+                row.integer(regions[index].len());
+            })?;
+            self.outputs.add(csv.finish()?);
+        }
+        self.outputs.commit()?;
+        Ok(regions.len())
+    }
+}
