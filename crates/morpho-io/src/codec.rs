@@ -13,6 +13,9 @@ pub(crate) type Decoder<'a> = Box<dyn Read + Send + 'a>;
 /// A stream of stored bytes.
 pub(crate) type Encoded<'a> = Box<dyn BufRead + Send + 'a>;
 
+/// The bytes of a decoder that keeps little history, with the buffer that it reads from.
+pub(crate) const SMALL_DECODER: usize = 192 << 10;
+
 /// A compression that can be decoded as a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Codec {
@@ -40,6 +43,18 @@ impl Codec {
             Self::Zstd => 1 << 15,
             Self::Bzip2 => 1 << 21,
         }
+    }
+
+    /// The most memory that decoding a stream of `len` bytes takes.
+    pub fn memory(self, len: usize) -> usize {
+        /// Zstandard's window up to level 19. `ruzstd` keeps it in a buffer that grows by doubling.
+        const WINDOW: usize = 8 << 20;
+        SMALL_DECODER
+            + match self {
+                Self::Zlib | Self::Gzip => 0,
+                Self::Bzip2 => 4 << 20,
+                Self::Zstd => (1 << 20) + 3 * len.min(WINDOW),
+            }
     }
 
     pub fn decoder(self, source: Encoded<'_>) -> Decoder<'_> {

@@ -103,6 +103,8 @@ impl Flat {
             if stride > BLOCK {
                 self.gather(window, &block, offset, buffer, out)?;
             } else {
+                buffer.clear();
+                buffer.reserve_exact((end - start) * stride);
                 buffer.resize((end - start) * stride, 0);
                 self.store.read_at(offset as u64, buffer)?;
                 block.extend(
@@ -137,5 +139,16 @@ impl Source for Flat {
             self.store.verify()?;
         }
         Ok(())
+    }
+
+    fn memory(&self, window: &Window) -> usize {
+        let gathered = match self.contiguous(window) {
+            Some(_) => 0,
+            None => self
+                .layout
+                .bytes()
+                .map_or(BLOCK, |all| BLOCK.min(all as usize)),
+        };
+        self.store.memory() + gathered
     }
 }

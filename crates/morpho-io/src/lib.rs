@@ -35,6 +35,7 @@ mod metadata;
 mod output;
 mod overlap;
 mod payload;
+mod pieces;
 mod placement;
 mod reader;
 mod source;
@@ -42,6 +43,10 @@ mod store;
 mod unit;
 mod window;
 mod writer;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
 
 pub use array::{Array, Values};
 pub use dtype::{Dtype, Element};

@@ -5,6 +5,9 @@ use std::path::Path;
 
 use crate::error::{ErrorKind, Result};
 
+/// What estimates of working memory allow for paths, lists of tasks and the like.
+pub(crate) const SMALL_CHANGE: usize = 128 << 10;
+
 /// The bytes that this process can still use without swapping or being killed.
 ///
 /// This is the least of the system's available memory, the room under every enclosing control

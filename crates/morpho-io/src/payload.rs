@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::codec::{Codec, Decoder, Encoded, damaged};
+use crate::codec::{Codec, Decoder, Encoded, SMALL_DECODER, damaged};
 use crate::dtype::Dtype;
 use crate::error::Result;
 use crate::input::Input;
@@ -47,16 +47,16 @@ impl Payload {
 
     /// The decoded bytes after the first `skip`.
     pub fn store(self, skip: u64) -> Box<dyn Store> {
-        let ratio = match self.encoding {
+        let (ratio, memory) = match self.encoding {
             Encoding::Raw => {
                 let (input, start) = (self.input, self.start.saturating_add(skip));
                 return Box::new(Plain { input, start });
             }
-            Encoding::Compressed(codec) => codec.greatest_ratio(),
-            Encoding::Decimal(dtype) => dtype.size() as u64,
-            Encoding::Hexadecimal => 1,
+            Encoding::Compressed(codec) => (codec.greatest_ratio(), codec.memory(usize::MAX)),
+            Encoding::Decimal(dtype) => (dtype.size() as u64, SMALL_DECODER),
+            Encoding::Hexadecimal => (1, SMALL_DECODER),
         };
-        Box::new(Streamed::new(skip, self.len(), ratio, move || {
+        Box::new(Streamed::new(skip, self.len(), ratio, memory, move || {
             self.decoder()
         }))
     }

@@ -8,6 +8,7 @@ use crate::array::{Array, Values};
 use crate::error::{At, Error, ErrorKind, Result, bail};
 use crate::formats::raw::RawType;
 use crate::formats::{self, Format, slices};
+use crate::memory::SMALL_CHANGE;
 use crate::metadata::Metadata;
 use crate::overlap;
 use crate::source::Opened;
@@ -92,6 +93,18 @@ impl Reader {
         self.opened.chunk[3 - shape.len()].min(shape[0]).max(1)
     }
 
+    /// The most bytes that the reader holds while it reads slabs of `depth` indices in the current
+    /// rayon pool, besides the array that it returns.
+    pub fn working_memory(&self, depth: usize) -> u64 {
+        let metadata = self.metadata();
+        let window = self.window(0..depth.min(metadata.shape[0]));
+        let own = match window.len() {
+            0 => 0,
+            _ => self.opened.source.memory(&window),
+        };
+        own.saturating_add(SMALL_CHANGE) as u64
+    }
+
     /// Reads every voxel. An array that does not fit in memory is refused.
     pub fn read_all(&mut self) -> Result<Array, Error> {
         self.read_slab(0..self.metadata().shape[0])
@@ -99,8 +112,8 @@ impl Reader {
 
     /// Reads a range of the first axis, in memory proportional to the range.
     ///
-    /// Any order works, but ascending ranges are fastest: a file compressed as a single stream is
-    /// decoded from its start whenever a range goes back.
+    /// Ranges may come in any order and more than once, but ones are fastest: a file
+    /// compressed as a single stream is decoded from its start whenever a range goes back.
     ///
     /// # Panics
     ///
@@ -131,29 +144,37 @@ impl Reader {
             .try_for_each(|part| overlap::check_output(output, part))
     }
 
+    /// A range of the first axis, at the chosen channel and time point or else the first.
+    fn window(&self, range: Range<usize>) -> Window {
+        let metadata = self.metadata();
+        let (channel, time) = (self.channel.unwrap_or(0), self.time.unwrap_or(0));
+        Window::whole(metadata.shape3())
+            .with(Axis::SPACE[3 - metadata.shape.len()], range)
+            .with(Axis::Channel, channel..channel + metadata.samples())
+            .with(Axis::Time, time..time + 1)
+    }
+
     fn read(&mut self, range: Range<usize>) -> Result<Array> {
         let metadata = &self.opened.metadata;
+        let Metadata {
+            channels, times, ..
+        } = *metadata;
+        if self.channel.is_none() && channels != metadata.samples() {
+            let last = channels - 1;
+            bail!(
+                Options,
+                "the file has {channels} channels; choose one with --channel 0 to {last}"
+            );
+        } else if self.time.is_none() && times > 1 {
+            let last = times - 1;
+            bail!(
+                Options,
+                "the file has {times} time points; choose one with --time 0 to {last}"
+            );
+        }
         let mut shape = metadata.shape.clone();
         shape[0] = range.len();
-        let mut window = Window::whole(metadata.shape3()).with(Axis::SPACE[3 - shape.len()], range);
-        window[Axis::Channel] = match (self.channel, metadata.channels) {
-            (Some(channel), _) => channel..channel + 1,
-            (None, count) if count == metadata.samples() => 0..count,
-            (None, count) => bail!(
-                Options,
-                "the file has {count} channels; choose one with --channel 0 to {}",
-                count - 1
-            ),
-        };
-        window[Axis::Time] = match (self.time, metadata.times) {
-            (Some(time), _) => time..time + 1,
-            (None, 1) => 0..1,
-            (None, count) => bail!(
-                Options,
-                "the file has {count} time points; choose one with --time 0 to {}",
-                count - 1
-            ),
-        };
+        let window = self.window(range);
         let mut values = Values::zeroed(metadata.dtype, window.len())?;
         if !values.is_empty() {
             self.opened.source.read(&window, values.bytes_mut())?;

@@ -18,6 +18,9 @@ pub(crate) trait Source: Send {
     /// The window is not empty, lies within the file, has one time point, and is whole along every
     /// spatial axis but the array's first.
     fn read(&mut self, window: &Window, out: &mut [u8]) -> Result<()>;
+
+    /// The most bytes that reading a window of this size holds besides `out`, wherever it lies.
+    fn memory(&self, window: &Window) -> usize;
 }
 
 /// A file whose header has been read and checked.
@@ -84,6 +87,9 @@ impl Map {
     }
 }
 
+/// The values that a thread maps at a time.
+const BATCH: usize = 4096;
+
 struct Mapped {
     stored: Box<dyn Source>,
     from: Dtype,
@@ -93,7 +99,6 @@ struct Mapped {
 
 impl Source for Mapped {
     fn read(&mut self, window: &Window, out: &mut [u8]) -> Result<()> {
-        const BATCH: usize = 4096;
         let (to, map) = (self.to, self.map);
         let mut stored = Values::zeroed(self.from, window.len())?;
         self.stored.read(window, stored.bytes_mut())?;
@@ -109,6 +114,11 @@ impl Source for Mapped {
             });
         });
         Ok(())
+    }
+
+    fn memory(&self, window: &Window) -> usize {
+        let batches = rayon::current_num_threads() * BATCH * size_of::<f64>();
+        self.stored.memory(window) + window.len() * self.from.size() + batches
     }
 }
 

@@ -17,6 +17,11 @@ pub(crate) trait Store: Send {
     /// Fills `out` with the bytes at `offset` from the first value.
     fn read_at(&mut self, offset: u64, out: &mut [u8]) -> Result<()>;
 
+    /// The most bytes that decoding holds.
+    fn memory(&self) -> usize {
+        0
+    }
+
     /// Runs the checks that need the last byte.
     fn verify(&mut self) -> Result<()> {
         Ok(())
@@ -53,14 +58,17 @@ pub(crate) struct Streamed {
     end: u64,
     encoded_len: u64,
     greatest_ratio: u64,
+    memory: usize,
 }
 
 impl Streamed {
-    /// What follows the first `skip` bytes of the decoders that `start` makes.
+    /// What follows the first `skip` bytes of the decoders that `start` makes, each of which holds
+    /// up to `memory` bytes.
     pub fn new(
         skip: u64,
         encoded_len: u64,
         greatest_ratio: u64,
+        memory: usize,
         start: impl Fn() -> Result<Decoder<'static>> + Send + 'static,
     ) -> Self {
         Self {
@@ -70,6 +78,7 @@ impl Streamed {
             end: skip,
             encoded_len,
             greatest_ratio,
+            memory,
         }
     }
 }
@@ -93,6 +102,10 @@ impl Store for Streamed {
         cursor.read_at(offset, out)?;
         self.cursor = Some(cursor);
         Ok(())
+    }
+
+    fn memory(&self) -> usize {
+        self.memory
     }
 
     fn verify(&mut self) -> Result<()> {

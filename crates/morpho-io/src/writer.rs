@@ -7,8 +7,12 @@ use std::path::Path;
 use crate::dtype::{Dtype, Element, Endian};
 use crate::error::{At, Error, Result, bail, fault};
 use crate::formats::{self, Format};
+use crate::memory::SMALL_CHANGE;
 use crate::metadata::Metadata;
 use crate::output::Pending;
+
+/// The bytes that are converted to the stored type at a time.
+const BATCH: usize = 1 << 20;
 
 /// The encoder of one format.
 pub(crate) trait Sink: Send {
@@ -17,6 +21,11 @@ pub(crate) trait Sink: Send {
 
     /// Completes the file, after the last value.
     fn finish(self: Box<Self>) -> Result<()>;
+
+    /// The most bytes that it will hold.
+    fn memory(&self) -> usize {
+        0
+    }
 }
 
 /// A header followed by the bytes as they come.
@@ -101,6 +110,12 @@ impl Writer {
         })
     }
 
+    /// The most bytes that the writer will hold in the current rayon pool, whatever the slabs are.
+    pub fn working_memory(&self) -> u64 {
+        let converted = if self.converts() { 4 * BATCH } else { 0 };
+        (SMALL_CHANGE + converted + self.sink.as_ref().map_or(0, |sink| sink.memory())) as u64
+    }
+
     /// Appends the next values in raster order: any number of them, usually whole slices.
     /// After an error, every later call fails too.
     ///
@@ -137,6 +152,10 @@ impl Writer {
         Ok(self.pending)
     }
 
+    fn converts(&self) -> bool {
+        self.stored != self.given || Endian::NATIVE != Endian::Little
+    }
+
     fn take_sink(&mut self) -> Result<Box<dyn Sink>> {
         self.sink
             .take()
@@ -144,9 +163,8 @@ impl Writer {
     }
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
-        const BATCH: usize = 1 << 20;
         let mut sink = self.take_sink()?;
-        if self.stored == self.given && Endian::NATIVE == Endian::Little {
+        if !self.converts() {
             sink.write(bytes)?;
         } else {
             for batch in bytes.chunks(BATCH) {

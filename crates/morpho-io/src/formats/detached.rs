@@ -4,6 +4,7 @@ use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
 use super::keyed::Lines;
+use crate::codec::SMALL_DECODER;
 use crate::error::{At, Result, bail};
 use crate::flat::{self, Layout};
 use crate::input::Input;
@@ -181,6 +182,11 @@ impl Store for Files {
 
     fn require(&mut self, _: u64) -> Result<u64> {
         self.paths.iter().map(|path| Ok(self.open(path)?.1)).sum()
+    }
+
+    fn memory(&self) -> usize {
+        let first = self.open(&self.paths[0]);
+        first.map_or(0, |(store, _)| store.memory()) + SMALL_DECODER
     }
 
     fn verify(&mut self) -> Result<()> {

@@ -7,7 +7,7 @@ use zune_jpeg::errors::DecodeErrors;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use crate::codec::{check_ratio, ends_early};
+use crate::codec::{SMALL_DECODER, check_ratio, ends_early};
 use crate::dtype::{Dtype, Endian};
 use crate::error::{ErrorKind, Result, bail, fault};
 use crate::flat::{self, Layout};
@@ -28,7 +28,8 @@ pub(super) fn open(input: Input) -> Result<Opened> {
     } else {
         metadata
     };
-    let store = Streamed::new(0, input.len(), GREATEST_RATIO, move || {
+    let memory = memory_for(input.len(), height, width * samples);
+    let store = Streamed::new(0, input.len(), GREATEST_RATIO, memory, move || {
         let pixels = decode(&input.head(input.len())?, true, |shape| {
             shape == [height, width, samples]
         })?;
@@ -36,6 +37,12 @@ pub(super) fn open(input: Input) -> Result<Opened> {
     });
     let layout = Layout::raster(&[height, width], 1, Endian::NATIVE).interleaved(samples);
     flat::open(metadata, Box::new(store), layout)
+}
+
+/// The most memory that decoding `len` bytes takes: the file, the pixels, a few rows of blocks,
+/// and the 16-bit coefficients of a progressive image.
+pub(super) fn memory_for(len: u64, height: usize, row_bytes: usize) -> usize {
+    SMALL_DECODER + 2 * len as usize + 3 * (height + 64) * (row_bytes + 64)
 }
 
 /// Decodes an image whose height, width and samples are `expected`. With `convert`, colour becomes

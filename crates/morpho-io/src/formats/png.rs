@@ -47,8 +47,11 @@ pub(super) fn open(input: Input) -> Result<Opened> {
         bail!(Malformed, "the PNG's first frame does not fill the image");
     }
 
+    let row_bytes = shape[1] * colour.samples() * dtype.size();
+    let rows_held = 12 + if info.interlaced { shape[0] } else { 0 };
+    let memory = (1 << 20) + rows_held * row_bytes;
     // The size was checked above, before palettes and packed bits expand.
-    let store = Streamed::new(0, input.len(), u64::MAX, move || rows(&input));
+    let store = Streamed::new(0, input.len(), u64::MAX, memory, move || rows(&input));
     let layout = Layout::raster(&shape, dtype.size(), Endian::Big).interleaved(colour.samples());
     let mut opened = flat::open(metadata, Box::new(store), layout)?;
     if frames > 1 {
@@ -139,6 +142,7 @@ pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
     Ok(Box::new(PngSink {
         stream,
         size,
+        row_bytes: width * metadata.samples() * size,
         failure,
     }))
 }
@@ -146,6 +150,7 @@ pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
 struct PngSink {
     stream: png::StreamWriter<'static, Watched>,
     size: usize,
+    row_bytes: usize,
     failure: mpsc::Receiver<io::ErrorKind>,
 }
 
@@ -183,6 +188,10 @@ impl Sink for PngSink {
         self.failure
             .try_recv()
             .map_or(Ok(()), |kind| Err(ErrorKind::Io(kind.into())))
+    }
+
+    fn memory(&self) -> usize {
+        (1 << 20) + 4 * self.row_bytes
     }
 }
 

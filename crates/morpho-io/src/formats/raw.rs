@@ -76,13 +76,15 @@ pub(super) fn open(path: &Path, shape: &[usize], stored: RawType) -> Result<Open
     }
 }
 
+/// The voxels that a thread unpacks at a time.
+const BLOCK: usize = 1 << 20;
+
 struct Bits {
     input: Input,
 }
 
 impl Source for Bits {
     fn read(&mut self, window: &Window, out: &mut [u8]) -> Result<()> {
-        const BLOCK: usize = 1 << 20;
         let first: usize = Axis::SPACE
             .iter()
             .map(|&axis| window[axis].start * window.stride(axis))
@@ -97,6 +99,10 @@ impl Source for Bits {
                 unpack_bits(&packed, skipped, out);
                 Ok(())
             })
+    }
+
+    fn memory(&self, _: &Window) -> usize {
+        rayon::current_num_threads() * BLOCK / 8
     }
 }
 

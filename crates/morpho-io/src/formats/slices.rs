@@ -54,19 +54,24 @@ pub(super) fn open(folder: &Path) -> Result<Opened> {
             .push("slices do not record their distance, so the z spacing is taken as 1".to_owned());
     }
 
-    let source = Slices {
+    let whole = Window::whole(slice.shape3()).with(Axis::Channel, 0..slice.samples());
+    let mut source = Slices {
         paths: paths.clone(),
         slice,
         times,
         channels,
         depth,
+        slice_memory: 0,
+    };
+    let check = |path: &PathBuf| {
+        let opened = source.open_slice(path).in_part(path)?;
+        let memory = |window| opened.source.memory(window);
+        Ok(memory(&whole).max(memory(&whole.with(Axis::Channel, 0..1))))
     };
     // Collected first, so that the error is about the earliest slice whatever the threads do.
-    let checks: Vec<_> = paths
-        .par_iter()
-        .map(|path| source.open_slice(path).map(drop).in_part(path))
-        .collect();
-    checks.into_iter().collect::<Result<()>>()?;
+    for memory in paths.par_iter().map(check).collect::<Vec<Result<usize>>>() {
+        source.slice_memory = source.slice_memory.max(memory?);
+    }
     Ok(Opened {
         parts: paths,
         notices,
@@ -241,6 +246,8 @@ struct Slices {
     times: usize,
     channels: usize,
     depth: usize,
+    /// The most that reading one of the files holds.
+    slice_memory: usize,
 }
 
 impl Slices {
@@ -294,5 +301,11 @@ impl Source for Slices {
                     .and_then(|mut slice| slice.source.read(&within, out))
                     .in_part(path)
             })
+    }
+
+    fn memory(&self, window: &Window) -> usize {
+        // The paths are kept twice, here and as the parts of the input.
+        let listed = self.paths.len() * 2 * (64 + 2 * self.paths[0].as_os_str().len());
+        listed + rayon::current_num_threads().min(window[Axis::Z].len()) * self.slice_memory
     }
 }

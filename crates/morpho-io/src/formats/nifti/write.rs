@@ -10,7 +10,7 @@ use crate::metadata::Metadata;
 use crate::unit;
 use crate::writer::Sink;
 
-pub(crate) fn create(file: File, metadata: &Metadata, compress: bool) -> Result<Box<dyn Sink>> {
+pub(crate) fn create(mut file: File, metadata: &Metadata, compress: bool) -> Result<Box<dyn Sink>> {
     let (dtype, samples) = (metadata.dtype, metadata.samples());
     let Some(&(code, ..)) = TYPES
         .iter()
@@ -41,13 +41,11 @@ pub(crate) fn create(file: File, metadata: &Metadata, compress: bool) -> Result<
     header.set_integers(version.units, &[unit]);
     space::write(&mut header, version, metadata, scale);
 
-    let mut sink: Box<dyn Sink> = if compress {
-        Box::new(GzipSink::new(file)?)
-    } else {
-        Box::new(file)
-    };
-    sink.write(&header.bytes)?;
-    Ok(sink)
+    if compress {
+        return Ok(Box::new(GzipSink::new(file, &header.bytes, metadata)?));
+    }
+    file.write(&header.bytes)?;
+    Ok(Box::new(file))
 }
 
 /// The code of the largest of NIfTI's units that is no larger, and the factor that converts to it.

@@ -77,7 +77,7 @@ pub(crate) fn create(mut file: File, metadata: &Metadata) -> Result<Box<dyn Sink
         }
     }
     file.write_all((lines.join("\n") + "\n\n").as_bytes())?;
-    Ok(Box::new(GzipSink::new(file)?))
+    Ok(Box::new(GzipSink::new(file, &[], metadata)?))
 }
 
 /// The header is ASCII, and some readers split its lists at every space.

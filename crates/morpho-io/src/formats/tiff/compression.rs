@@ -8,7 +8,7 @@ use weezl::{BitOrder, LzwStatus};
 
 use super::directory::{Directory, tag};
 use super::samples::Samples;
-use crate::codec::{Codec, Decoder, Encoded};
+use crate::codec::{Codec, Decoder, Encoded, SMALL_DECODER};
 use crate::error::{Result, bail};
 use crate::formats::jpeg;
 
@@ -77,6 +77,18 @@ impl Compression {
             Self::Group4 => 8 * row_bytes.min(1 << 17) as u64,
             Self::Stream(codec) => codec.greatest_ratio(),
             Self::Jpeg { .. } => jpeg::GREATEST_RATIO,
+        }
+    }
+
+    /// The most memory that decoding a piece of `len` bytes takes.
+    pub fn memory(&self, len: u64, rows: usize, row_bytes: usize) -> usize {
+        match self {
+            Self::None => 0,
+            Self::Lzw | Self::PackBits => SMALL_DECODER,
+            // Two rows of positions where the colour changes.
+            Self::Group4 => SMALL_DECODER + 128 * row_bytes,
+            Self::Stream(codec) => codec.memory(rows * row_bytes),
+            Self::Jpeg { .. } => jpeg::memory_for(len, rows, row_bytes),
         }
     }
 

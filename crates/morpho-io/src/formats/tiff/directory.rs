@@ -147,6 +147,16 @@ impl Directory<'_> {
         self.entry(tag).map_or(0, |(_, count, _)| count)
     }
 
+    /// Checks, without reading it, that a fraction has not been cut off with the end of the file.
+    pub fn require_fraction(&self, tag: u16) -> Result<()> {
+        match self.entry(tag) {
+            Some((kind::RATIONAL, 1, value)) if value.len() < 8 => {
+                self.file.input.require(self.file.endian.unsigned(value), 8)
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The size of one of a field's values, and the bytes of all. An absent field is empty.
     fn field(&self, tag: u16) -> Result<(usize, Vec<u8>)> {
         let Some((kind, count, value)) = self.entry(tag) else {

@@ -182,4 +182,19 @@ impl Source for Planes {
             .into_par_iter()
             .try_for_each(|(page, plane, band, out)| page.read_band(plane, &band, out))
     }
+
+    fn memory(&self, window: &Window) -> usize {
+        const TASK: usize = size_of::<(&Page, Plane, Window, &[u8])>();
+        let (mut listed, mut bands, mut each) = (0, 0, 0);
+        for page in &self.pages {
+            listed += page.own_memory();
+            // A window elsewhere may touch one more.
+            bands = bands.max(page.bands(window[Axis::Y].clone()).count() + 1);
+            each = each.max(page.band_memory(window));
+        }
+        let tasks = bands * window[Axis::Z].len();
+        let is_cut = window[Axis::Y].len() < self.pages[0].pixels.height;
+        let kept = if is_cut { unfinished::KEPT } else { 0 };
+        2 * (listed + tasks * TASK) + (rayon::current_num_threads().min(tasks) + kept) * each
+    }
 }

@@ -76,6 +76,8 @@ impl Page {
         } else if number(tag::IMAGE_DEPTH, 1)? != 1 {
             bail!(Unsupported, "a TIFF with three-dimensional tiles");
         }
+        directory.require_fraction(tag::Y_RESOLUTION)?;
+        directory.require_fraction(tag::X_RESOLUTION)?;
         let planes = if number(tag::PLANAR_CONFIGURATION, 1)? == 2 {
             per_pixel
         } else {
@@ -227,19 +229,44 @@ impl Page {
 
     /// Splits rows into bands that can be read independently, without decoding anything twice.
     pub fn bands(&self, rows: Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
-        const PLAIN_BAND: usize = 2 << 20;
-        let most = if self.is_plain_strips() {
-            PLAIN_BAND.div_ceil(self.row_bytes)
-        } else {
-            self.piece_height
-        };
-        let height = self.piece_height;
+        let (most, height) = (self.band_height(), self.piece_height);
         cells(&rows, height).flat_map(move |down| {
             let band = intersect(&cell(down, height), &rows);
             band.clone()
                 .step_by(most)
                 .map(move |start| start..band.end.min(start + most))
         })
+    }
+
+    fn band_height(&self) -> usize {
+        const PLAIN_BAND: usize = 2 << 20;
+        match self.is_plain_strips() {
+            true => PLAIN_BAND.div_ceil(self.row_bytes),
+            false => self.piece_height,
+        }
+    }
+
+    /// The bytes of this description.
+    pub fn own_memory(&self) -> usize {
+        size_of::<Self>() + size_of_val(&self.pieces[..])
+    }
+
+    /// The most bytes that reading one band of a window holds.
+    pub fn band_memory(&self, window: &Window) -> usize {
+        let rows = self.band_height().min(window[Axis::Y].len());
+        let (size, interleaved) = (self.pixels.dtype.size(), self.samples.interleaved);
+        let is_direct = !self.tiled && interleaved == window[Axis::Channel].len();
+        let copied = usize::from(!is_direct) * rows * self.piece_width * interleaved * size;
+        let packed = if self.samples.bits == 8 * size {
+            1
+        } else {
+            rows
+        };
+        let longest = self.pieces.iter().map(|piece| piece.1).max().unwrap_or(0);
+        let decoder = self
+            .compression
+            .memory(longest, self.piece_height, self.row_bytes);
+        copied + packed * self.row_bytes + decoder
     }
 
     /// The rows that are decoded together, and cannot be resumed in the middle.

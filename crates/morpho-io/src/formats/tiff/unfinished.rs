@@ -8,7 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use crate::codec::Cursor;
 
 /// One is needed for each plane of colour.
-const KEPT: usize = 4;
+pub(super) const KEPT: usize = 4;
 
 /// The index of a page, and that of a strip in it.
 pub(super) type StripId = (usize, usize);

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use super::directory::{kind, tag};
 use super::imagej;
-use crate::deflate;
+use crate::deflate::{self, Strides};
 use crate::error::{Result, bail};
 use crate::metadata::Metadata;
+use crate::pieces::Pieces;
 use crate::writer::Sink;
 
 /// The longer of the two headers, BigTIFF's.
@@ -28,17 +29,15 @@ struct TiffSink {
     resolution: [[u64; 2]; 2],
     /// The size above which the file becomes BigTIFF.
     classic_limit: u64,
-    row_bytes: usize,
     rows_per_strip: usize,
-    /// Bytes that wait for enough company to occupy every thread.
-    waiting: Vec<u8>,
+    strips: Pieces,
     /// Where each strip written so far starts, and where the last ends.
     bounds: Vec<u64>,
 }
 
 impl TiffSink {
     fn new(file: File, metadata: &Metadata, classic_limit: u64) -> Result<Self> {
-        let ([_, height, width], [_, y, x]) = (metadata.shape3(), metadata.spacing3());
+        let ([depth, height, width], [_, y, x]) = (metadata.shape3(), metadata.spacing3());
         if height.max(width) > u32::MAX as usize {
             bail!(
                 Unwritable,
@@ -54,44 +53,26 @@ impl TiffSink {
         };
         let mut file = BufWriter::new(file);
         file.write_all(&[0; HEADER_BYTES as usize])?;
-        let row_bytes = width * metadata.samples() * metadata.dtype.size();
+        let row_bytes = Strides::of(metadata).row;
+        let rows_per_strip = (deflate::BLOCK / row_bytes).clamp(1, height);
+        let per_page = height.div_ceil(rows_per_strip);
+        let len_of = move |strip| match strip < depth * per_page {
+            true => rows_per_strip.min(height - strip % per_page * rows_per_strip) * row_bytes,
+            false => 0,
+        };
         Ok(Self {
             file,
             metadata: metadata.clone(),
             resolution: [y, x],
             classic_limit,
-            row_bytes,
-            rows_per_strip: (deflate::BLOCK / row_bytes).clamp(1, height),
-            waiting: Vec::new(),
+            rows_per_strip,
+            strips: Pieces::new(deflate::batch(), len_of),
             bounds: vec![HEADER_BYTES],
         })
     }
 
     fn strips_per_page(&self) -> usize {
         self.metadata.shape3()[1].div_ceil(self.rows_per_strip)
-    }
-
-    /// Compresses and writes every whole strip that is waiting.
-    fn drain(&mut self) -> Result<()> {
-        let height = self.metadata.shape3()[1];
-        let (mut strips, mut rest) = (Vec::new(), &self.waiting[..]);
-        for index in self.bounds.len() - 1.. {
-            let first_row = index % self.strips_per_page() * self.rows_per_strip;
-            let Some(strip) =
-                rest.split_off(..self.rows_per_strip.min(height - first_row) * self.row_bytes)
-            else {
-                break;
-            };
-            strips.push(strip);
-        }
-        let compressed: Vec<_> = strips.into_par_iter().map(deflate::zlib).collect();
-        self.waiting.drain(..self.waiting.len() - rest.len());
-        for strip in compressed {
-            let strip = strip?;
-            self.file.write_all(&strip)?;
-            self.bounds.push(self.end() + strip.len() as u64);
-        }
-        Ok(())
     }
 
     fn end(&self) -> u64 {
@@ -213,18 +194,25 @@ impl TiffSink {
 
 impl Sink for TiffSink {
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let batch = deflate::batch().max(self.row_bytes);
-        for bytes in bytes.chunks(batch) {
-            self.waiting.extend_from_slice(bytes);
-            if self.waiting.len() >= batch {
-                self.drain()?;
+        let strides = Strides::of(&self.metadata);
+        self.strips.feed(bytes, |_, strips| {
+            let compressed = strips.par_iter().map(|strip| deflate::zlib(strip, strides));
+            for strip in compressed.collect::<Vec<_>>() {
+                let (strip, start) = (strip?, self.bounds[self.bounds.len() - 1]);
+                self.file.write_all(&strip)?;
+                self.bounds.push(start + strip.len() as u64);
             }
-        }
-        Ok(())
+            Ok(())
+        })
+    }
+
+    fn memory(&self) -> usize {
+        // The list of strips grows by doubling, and a page's part of it is copied for its directory.
+        let listed = (2 * self.metadata.shape3()[0] + 8) * self.strips_per_page();
+        deflate::batch_memory(&self.strips) + listed * size_of::<u64>()
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.drain()?;
         let (pages, first) = (self.metadata.shape3()[0], self.end().next_multiple_of(2));
         let padding = (first - self.end()) as usize;
         self.file.write_all(&[0][..padding])?;

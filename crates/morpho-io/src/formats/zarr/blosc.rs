@@ -26,6 +26,13 @@ fn word(bytes: &[u8]) -> usize {
     Endian::Little.unsigned(&bytes[..4]) as usize
 }
 
+/// The most bytes that decoding holds besides the wanted ones: a block as stored, the same in
+/// planes, and one at either end. Blosc chooses blocks of up to 2 MiB unless it is told otherwise.
+pub(super) fn memory_for(len: usize) -> usize {
+    let block = len.min(2 << 20);
+    4 * block + Codec::Zstd.memory(block)
+}
+
 /// The `wanted` ones of the `len` bytes that a section decodes to, from only the blocks under them.
 pub(super) fn decode(section: Section, len: usize, wanted: Range<usize>) -> Result<Vec<u8>> {
     let header = section.bytes(0..HEADER_BYTES)?;

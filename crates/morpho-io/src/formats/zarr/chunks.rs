@@ -57,6 +57,28 @@ impl Source for Chunks {
             }
         })
     }
+
+    fn memory(&self, window: &Window) -> usize {
+        let ZarrArray {
+            chunk,
+            sharding,
+            pipeline,
+            stored,
+            ..
+        } = &self.array;
+        let len = chunk.iter().product::<usize>() * stored.dtype.size();
+        let mut wanted = len;
+        for &axis in &pipeline.order {
+            let shared = self.wanted(window, axis).len().min(chunk[axis]);
+            wanted = wanted / chunk[axis] * shared;
+            if shared > 1 {
+                break;
+            }
+        }
+        let index = sharding.as_ref().map_or(0, |sharding| sharding.index_bytes);
+        let each = pipeline.memory(len, wanted).saturating_add(index);
+        each.saturating_mul(rayon::current_num_threads())
+    }
 }
 
 impl Chunks {

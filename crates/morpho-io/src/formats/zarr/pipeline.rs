@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::array::{lengths, name};
 use super::node::items;
 use super::{blosc, shuffle};
-use crate::codec::{Codec, Cursor, Encoded, check_ratio, ends_early};
+use crate::codec::{Codec, Cursor, Encoded, SMALL_DECODER, check_ratio, ends_early};
 use crate::dtype::Endian;
 use crate::error::{Result, bail, fault};
 use crate::input::Input;
@@ -157,6 +157,21 @@ impl Pipeline {
 
     pub fn is_compressed(&self) -> bool {
         self.compressor != Compressor::None
+    }
+
+    /// The most bytes that [`decode`](Self::decode) holds, with its result.
+    pub fn memory(&self, len: usize, wanted: usize) -> usize {
+        let held = if self.shuffle.is_some() {
+            len.saturating_mul(2)
+        } else {
+            wanted
+        };
+        held.saturating_add(match self.compressor {
+            Compressor::None => SMALL_DECODER,
+            Compressor::Stream(codec) => codec.memory(len),
+            Compressor::Blosc => blosc::memory_for(len),
+            Compressor::Lz4 => len.saturating_mul(2),
+        })
     }
 
     /// The `wanted` ones of the `len` bytes that a section decodes to. The others are not held in

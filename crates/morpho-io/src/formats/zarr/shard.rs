@@ -15,7 +15,7 @@ pub(super) struct Sharding {
     /// The number of chunks along each axis of a shard.
     pub grid: Vec<usize>,
     index: Pipeline,
-    index_bytes: usize,
+    pub index_bytes: usize,
     index_first: bool,
 }
 

@@ -4,16 +4,16 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use flate2::write::GzEncoder;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::array::type_name;
-use crate::deflate::LEVEL;
+use crate::deflate::{self, LEVEL, Strides};
 use crate::error::{Result, bail};
 use crate::formats::is_zarr;
 use crate::metadata::Metadata;
 use crate::output::Pending;
+use crate::pieces::Pieces;
 use crate::placement::Affine;
 use crate::unit;
 use crate::window::{Axis, Window, cell, cells, intersect};
@@ -53,14 +53,19 @@ pub(crate) fn create(
     }
     let (band_axis, chunk) = choose_chunk(metadata);
     save(&folder, describe_array(metadata, chunk))?;
-    let sink = ZarrSink {
+    let grid = Grid {
         folder,
         metadata: metadata.clone(),
         chunk,
         band_axis,
-        bands_done: 0,
-        waiting: Vec::new(),
     };
+    let (own, count) = (grid.clone(), grid.band_count());
+    let len_of = move |number| match number < count {
+        true => own.band(number).len() * own.metadata.dtype.size(),
+        false => 0,
+    };
+    let bands = Pieces::new([0, 16 * BAND_BYTES], len_of);
+    let sink = ZarrSink { grid, bands };
     Ok((pending, Box::new(sink)))
 }
 
@@ -154,18 +159,27 @@ fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.sync_data()
 }
 
-/// Cuts the values into bands, which are one chunk thick and whole along the faster axes.
 struct ZarrSink {
+    grid: Grid,
+    bands: Pieces,
+}
+
+/// The chunks of an array. They form bands, which are one chunk thick and whole along faster axes.
+#[derive(Clone)]
+struct Grid {
     folder: PathBuf,
     metadata: Metadata,
     chunk: [usize; 3],
     band_axis: usize,
-    bands_done: usize,
-    /// The start of the next band.
-    waiting: Vec<u8>,
 }
 
-impl ZarrSink {
+impl Grid {
+    fn band_count(&self) -> usize {
+        let shape = self.metadata.shape3();
+        let along = |axis: usize| shape[axis].div_ceil(self.chunk[axis]);
+        (0..=self.band_axis).map(along).product()
+    }
+
     fn band(&self, mut number: usize) -> Window {
         let shape = self.metadata.shape3();
         let mut band = Window::whole(shape).with(Axis::Channel, 0..self.metadata.samples());
@@ -178,9 +192,10 @@ impl ZarrSink {
         band
     }
 
-    fn write_bands(&self, bands: &[(Window, &[u8])]) -> Result<()> {
+    fn write_bands(&self, first: usize, bands: &[&[u8]]) -> Result<()> {
+        let windows = Vec::from_iter((first..first + bands.len()).map(|number| self.band(number)));
         let mut chunks = Vec::new();
-        for (band, values) in bands {
+        for (band, values) in windows.iter().zip(bands) {
             let [slices, rows, columns] =
                 [0, 1, 2].map(|axis| cells(&band[Axis::SPACE[axis]], self.chunk[axis]));
             for channel in band[Axis::Channel].clone() {
@@ -222,8 +237,8 @@ impl ZarrSink {
         {
             return Ok(());
         }
-        let mut encoder = GzEncoder::new(Vec::new(), LEVEL);
-        encoder.write_all(&bytes)?;
+        let (voxel, row) = (size, self.chunk[2] * size);
+        let compressed = deflate::gzip(&bytes, Strides { voxel, row })?;
 
         // One level at a time, so that a store that an interrupt has removed does not come back.
         let mut path = self.folder.join("c");
@@ -235,35 +250,19 @@ impl ZarrSink {
                 _ => path.push(index.to_string()),
             }
         }
-        Ok(save(&path, &encoder.finish()?)?)
+        Ok(save(&path, &compressed)?)
     }
 }
 
 impl Sink for ZarrSink {
-    fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
-        let mut waiting = std::mem::take(&mut self.waiting);
-        let mut bands = Vec::new();
-        while !bytes.is_empty() {
-            let band = self.band(self.bands_done + bands.len());
-            let gathered = if bands.is_empty() { waiting.len() } else { 0 };
-            let Some(rest) = bytes.split_off(..band.len() * self.metadata.dtype.size() - gathered)
-            else {
-                break;
-            };
-            bands.push((band, rest));
-        }
-        if let Some(first) = bands.first_mut().filter(|_| !waiting.is_empty()) {
-            waiting.extend_from_slice(first.1);
-            first.1 = &waiting;
-        }
-        self.write_bands(&bands)?;
-        self.bands_done += bands.len();
-        if !bands.is_empty() {
-            waiting.clear();
-        }
-        waiting.extend_from_slice(bytes);
-        self.waiting = waiting;
-        Ok(())
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let write = |first, bands: &[&[u8]]| self.grid.write_bands(first, bands);
+        self.bands.feed(bytes, write)
+    }
+
+    fn memory(&self) -> usize {
+        let chunk = self.grid.chunk.iter().product::<usize>() * self.grid.metadata.dtype.size();
+        self.bands.memory() + rayon::current_num_threads() * (chunk + deflate::memory_for(chunk))
     }
 
     fn finish(self: Box<Self>) -> Result<()> {

@@ -1,0 +1,91 @@
+//! Outputs appear whole or not at all, and never in place of an input.
+
+use std::fs;
+
+use morpho_io::{Dtype, ErrorKind, Metadata, ReadOptions, Writer};
+
+use crate::common::*;
+
+#[test]
+fn an_abandoned_output_leaves_the_old_one_and_nothing_else() {
+    for extension in VOLUMES {
+        let (scratch, name) = (Scratch::new(), format!("a.{extension}"));
+        let path = scratch.save(&name, &[5u16; 8], &[2, 2, 2]);
+        let mut writer = Writer::create(&path, &describe(&path)).unwrap();
+        writer.write_slab(&[6u16; 4]).unwrap();
+        drop(writer);
+        drop(morpho_io::write(&path, &[7u16; 8], &describe(&path)).unwrap());
+        assert_eq!(numbers(&read(&path).unwrap()), [5.0; 8]);
+        assert_eq!(scratch.names(), [name]);
+    }
+}
+
+#[test]
+fn outputs_are_committed_all_or_none() {
+    let scratch = Scratch::new();
+    let old = scratch.save("old.npy", &[1u8], &[1]);
+    let write = |name| morpho_io::write(scratch.path(name), &[2u8], &describe(&old)).unwrap();
+    let outputs = ["old.npy", "new.npy", "blocked.npy"].map(write);
+    fs::create_dir(scratch.path("blocked.npy")).unwrap();
+    assert!(morpho_io::commit_all(outputs).is_err());
+    assert_eq!(numbers(&read(&old).unwrap()), [1.0]);
+    assert_eq!(scratch.names(), ["blocked.npy", "old.npy"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_reported() {
+    let scratch = Scratch::new();
+    for extension in VOLUMES
+        .iter()
+        .filter(|name| !name.ends_with("zarr"))
+        .chain(&["png", "raw"])
+    {
+        let path = scratch.path(&format!("a.{extension}"));
+        std::os::unix::fs::symlink("/dev/full", &path).unwrap();
+        let error =
+            morpho_io::write(&path, &[1u8; 4], &Metadata::new(&[2, 2], Dtype::U8)).unwrap_err();
+        assert_mentions(&error.to_string(), &["No space left"]);
+    }
+}
+
+#[test]
+fn the_input_is_refused_as_an_output_under_any_name() {
+    let scratch = Scratch::new();
+    let input = scratch.save("in/s1.tif", &[1u8], &[1, 1]);
+    let refuses = |input, output: &str| {
+        let outcome = morpho_io::open(input, &ReadOptions::default())
+            .unwrap()
+            .check_output(scratch.path(output));
+        outcome.is_err_and(|error| matches!(error.kind(), ErrorKind::OutputIsInput(_)))
+    };
+    assert!(refuses(&input, "in/s1.tif") && refuses(&input, "in/../in/./s1.tif"));
+    assert!(!refuses(&input, "in/s2.tif"));
+    #[cfg(unix)]
+    {
+        fs::hard_link(&input, scratch.path("hard.tif")).unwrap();
+        std::os::unix::fs::symlink(&input, scratch.path("soft.tif")).unwrap();
+        assert!(refuses(&input, "hard.tif") && refuses(&input, "soft.tif"));
+    }
+    // A new image among the slices would be read as one of them next time.
+    let folder = scratch.path("in");
+    assert!(refuses(&folder, "in/labels.tif") && !refuses(&folder, "in/table.csv"));
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_refused_at_the_start() {
+    let scratch = Scratch::new();
+    let volume = Metadata::new(&[2, 2, 2], Dtype::U16);
+    for (name, metadata, cause) in [
+        ("a.png", volume.clone(), "cannot hold the shape"),
+        ("a.mrc", volume.clone().with_rgb(), "cannot hold colour"),
+        ("a.nii", volume.clone().with_rgb(), "colour in 8 bits"),
+        ("a.tif", Metadata::new(&[3, 0, 3], Dtype::U8), "empty array"),
+        ("a.jpg", volume.clone(), "no format that can be written"),
+        ("nowhere/a.tif", volume, "folder does not exist"),
+    ] {
+        let error = Writer::create(scratch.path(name), &metadata).unwrap_err();
+        assert_mentions(&error.to_string(), &[name, cause]);
+    }
+    assert!(scratch.names().is_empty());
+}
