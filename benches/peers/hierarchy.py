@@ -32,7 +32,9 @@ def grid(shape: tuple[int, ...], reach: int) -> Any:
     vertices = np.arange(np.prod(shape)).reshape(shape)
     padded = np.pad(vertices, 1, constant_values=-1)
     shifted = [
-        padded[tuple(slice(1 + move, 1 + move + side) for move, side in zip(step, shape, strict=True))]
+        padded[
+            tuple(slice(1 + move, 1 + move + side) for move, side in zip(step, shape, strict=True))
+        ]
         for step in product((-1, 0, 1), repeat=len(shape))
         if step > (0,) * len(shape) and np.count_nonzero(step) <= reach
     ]
