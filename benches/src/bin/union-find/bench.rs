@@ -4,7 +4,9 @@
 //! | --- | --- |
 //! | `CLASS-scan`, `CLASS-shuffled` | every contender, with the edges in that order |
 //! | `CLASS-setup` | the clustering, which the other cases are given |
-//! | `sweep-CLASS-1eN` | our two forms on 10^N vertices, shuffled; not with `--quick` |
+//! | `sweep-CLASS-1eN` | our two forms on 10^N vertices, shuffled |
+//!
+//! `--quick` leaves out the sweeps, and our forms that take an edge at a time (`-loop`).
 
 use anyhow::Result;
 use morpho_benches::{Cost, Report, Target, measure, measure_once};
@@ -31,7 +33,7 @@ pub fn run(report: &mut Report) -> Result<()> {
     for (class, name) in CLASSES {
         let len = match (class, suite.report.quick()) {
             (Class::Grid2d, _) | (Class::Grid3d, false) => 4096 * 4096,
-            (_, false) => 10_000_000,
+            (_, false) => 4_000_000,
             (_, true) => 500_000,
         };
         let names = ["setup", "scan", "shuffled"].map(|part| format!("{name}-{part}"));
@@ -146,6 +148,7 @@ impl Suite<'_> {
             Job::Contest([_, scan, shuffled]) => vec![(scan, false), (shuffled, true)],
             Job::Sweep(name) => vec![(name, true)],
         };
+        let is_quick = self.report.quick();
         for (name, is_shuffled) in orders {
             if !self.report.wants(name) {
                 continue;
@@ -173,7 +176,7 @@ impl Suite<'_> {
             let fresh = || ClusteredUnionFind::new(clustering);
             let tarjan = time("morpho-tarjan", 0, &|| Bulk(plain()).run(edges));
             let clustered = time("morpho-clustered", tables, &|| Bulk(fresh()).run(edges));
-            if peer.is_some() {
+            if peer.is_some() && !is_quick {
                 time("morpho-tarjan-loop", 0, &|| Looped(plain()).run(edges));
                 time("morpho-clustered-loop", tables, &|| {
                     Looped(fresh()).run(edges)

@@ -1,7 +1,7 @@
 //! Working out the separator, the header and the columns from a file's first rows.
 
 use super::number::{is_fraction, is_number};
-use super::records::{BLANKS, Record, Records, sample, uncomment};
+use super::records::{BLANKS, Record, Records, sample, starts_with_error, uncomment};
 use super::{header, notice, quoted};
 use crate::error::{Result, bail};
 
@@ -181,7 +181,8 @@ fn is_caption(row: &Record, rows: &[Record]) -> bool {
         others.any(|other| other.field(0) == field || other.field(1) == field)
     };
     let has_words = filled().any(|field| field.contains(char::is_alphabetic) && !is_number(field));
-    if !has_words || filled().take(2).any(|field| is_mentioned(field)) {
+    let has_error = filled().any(|field| starts_with_error(field));
+    if !has_words || has_error || filled().take(2).any(|field| is_mentioned(field)) {
         return false;
     }
     let width = later.iter().map(|row| row.fields.len()).min().unwrap_or(0);
@@ -192,7 +193,7 @@ fn is_caption(row: &Record, rows: &[Record]) -> bool {
         let field = row.field(column);
         // A row that only lacks its weight is a faulty edge.
         let is_missing =
-            ["", "na", "n/a", "#n/a", "null", "none", "-", "?"].contains(&&*field.to_lowercase());
+            ["", "na", "n/a", "null", "none", "-", "?"].contains(&&*field.to_lowercase());
         let has_numbered_ends = is_number(later[0].field(0));
         !is_number(field) && (!is_missing || has_numbered_ends)
     };

@@ -56,7 +56,8 @@ impl<'a> Records<'a> {
             }
             record.line = self.line;
             self.skip_padding();
-            if self.rest.starts_with(['#', '%']) || self.rest.starts_with("//") {
+            let is_marked = self.rest.starts_with(['#', '%']) || self.rest.starts_with("//");
+            if is_marked && !starts_with_error(self.rest) {
                 record.comment = Some(self.take_until(is_line_break));
             } else {
                 self.read_fields(&mut record.fields)?;
@@ -83,7 +84,11 @@ impl<'a> Records<'a> {
             }
             self.rest = &self.rest[1..];
             self.skip_padding();
-            if self.separator == BLANKS && fields.len() >= 2 && self.rest.starts_with('#') {
+            if self.separator == BLANKS
+                && fields.len() >= 2
+                && self.rest.starts_with('#')
+                && !starts_with_error(self.rest)
+            {
                 self.take_until(is_line_break);
                 break;
             }
@@ -158,6 +163,17 @@ pub(super) fn sample(text: &str, separator: u8, count: usize) -> Vec<Record<'_>>
 pub(super) fn uncomment(comment: &str, separator: u8) -> Record<'_> {
     let text = comment.trim_start_matches(['#', '%', '/']);
     sample(text, separator, 1).pop().unwrap_or_default()
+}
+
+/// Whether `text` starts with what a spreadsheet shows for a failed formula, in several languages.
+pub(super) fn starts_with_error(text: &str) -> bool {
+    const ERRORS: &str = "N/A N/D NV NB DIV/0! NAME? NOM? NOME? NULL! NUM! ZAHL! NOMBRE! REF! \
+        RIF! BEZUG! VALUE! VALEUR! VALOR! VALORE! WERT! SPILL! CALC! ERROR!";
+    let Some(rest) = text.strip_prefix('#') else {
+        return false;
+    };
+    let mut tails = (ERRORS.split(' ')).filter_map(|error| rest.strip_prefix(error));
+    rest.starts_with('¡') || tails.any(|tail| !tail.starts_with(char::is_alphanumeric))
 }
 
 /// Counts LF, CR LF and lone CR.

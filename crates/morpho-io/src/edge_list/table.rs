@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
 use super::layout::{Layout, NAME_THE_COLUMNS};
 use super::number::{Weights, is_number, is_rounded, vertex_number};
-use super::records::{Record, Records, count_line_breaks, uncomment};
+use super::records::{Record, Records, count_line_breaks, starts_with_error, uncomment};
 use super::{EdgeList, Vertices, header, notice, quoted};
 use crate::error::{Result, bail};
 use crate::memory;
@@ -28,14 +30,7 @@ pub(super) fn read(text: &str, layout: &Layout, mut notices: Vec<String>) -> Res
         |row| {
             for (number, end) in numbers[count].iter_mut().zip(layout.ends) {
                 let name = row.field(end);
-                if is_rounded(name) {
-                    bail!(
-                        Malformed,
-                        "line {}: the vertex {} has lost digits in a spreadsheet; format the column as text",
-                        row.line,
-                        quoted(name)
-                    );
-                }
+                refuse_spoilt_vertex(name, row.line)?;
                 match vertex_number(name) {
                     Some(value) => (*number, has_numbers) = (value, true),
                     None => _ = first_name.get_or_insert_with(|| (row.line, quoted(name))),
@@ -76,6 +71,22 @@ pub(super) fn read(text: &str, layout: &Layout, mut notices: Vec<String>) -> Res
         weights,
         notices,
     })
+}
+
+/// Refuses what a spreadsheet put in a vertex's place, as it would stand for several vertices.
+fn refuse_spoilt_vertex(name: &str, line: usize) -> Result<()> {
+    let fault = if is_rounded(name) {
+        "has lost digits in a spreadsheet; format the column as text"
+    } else if starts_with_error(name) {
+        "is a spreadsheet's error; mend the formula or delete the row"
+    } else {
+        return Ok(());
+    };
+    bail!(
+        Malformed,
+        "line {line}: the vertex {} {fault}",
+        quoted(name)
+    );
 }
 
 /// Visits the comments, and the rows after checking that they have the fields of an edge.
@@ -168,20 +179,24 @@ fn index_names(
     edges: &mut [[u32; 2]],
     notices: &mut Vec<String>,
 ) -> Result<Vertices> {
-    let mut indices = HashMap::new();
+    let (mut indices, mut names) = (HashMap::new(), Vec::new());
     let mut ends = edges.as_flattened_mut().iter_mut();
     let on_comment = |row: &Record| refuse_hidden_edge(row, layout);
     for_each_edge(text, layout, on_comment, |row| {
         for (column, end) in layout.ends.into_iter().zip(&mut ends) {
-            let next = indices.len() as u32;
-            *end = *indices.entry(row.fields[column].clone()).or_insert(next);
+            let name = &row.fields[column];
+            // macOS writes "ü" as a letter and an accent. It is the same name.
+            let composed = match name.is_ascii() || is_nfc(name) {
+                true => name.clone(),
+                false => name.nfc().collect(),
+            };
+            *end = *indices.entry(composed).or_insert_with(|| {
+                names.push(name.to_string());
+                names.len() as u32 - 1
+            });
         }
         Ok(())
     })?;
-    let mut names = vec![String::new(); indices.len()];
-    for (name, index) in indices {
-        names[index as usize] = name.into_owned();
-    }
 
     let is_first_apart = edges[1..].as_flattened().iter().all(|&end| end > 1);
     if layout.header.is_none() && layout.weight.is_none() && is_first_apart {

@@ -113,6 +113,13 @@ fn headers_and_titles_are_understood() {
 }
 
 #[test]
+fn a_name_is_one_vertex_however_its_accents_are_encoded() {
+    let list = parse("from,to\nKo\u{308}ln,Bonn\nBonn,K\u{f6}ln\n").unwrap();
+    assert_eq!(list.edges, [[0, 1], [1, 0]]);
+    assert_eq!(list.vertices.name(0), "Ko\u{308}ln");
+}
+
+#[test]
 fn weights_are_read_in_every_unambiguous_form() {
     for (weight, value) in [
         ("1,234.5", 1234.5),
@@ -166,6 +173,13 @@ fn faults_and_ambiguities_are_named() {
         ("0;1;0,5\n1;2;1.234\n", "disagree on the decimal mark"),
         ("0.5,0,1\n", "\"0.5\" looks like a weight"),
         ("1.23457E+11,1\n", "has lost digits"),
+        (
+            "from,to\n#DIV/0!,2\n2,3\n",
+            "line 2: the vertex \"#DIV/0!\"",
+        ),
+        ("#N/A #N/A\n1 2\n2 3\n", "line 1: the vertex \"#N/A\""),
+        ("a;b\nb;#BEZUG!\n", "a spreadsheet's error"),
+        ("0 1 #REF!\n1 2 #REF!\n", "the weight \"#REF!\""),
         ("a,b\n\"c,d\ne,f\n", "line 2 opens a quote"),
         ("a,b\n#tag,b\n", "may be a comment or an edge"),
         (
