@@ -1,5 +1,7 @@
 //! Tarjan's union-find: a forest linked by size, with path halving.
 
+use std::hint::select_unpredictable;
+
 use morpho_buffer::prefetch;
 
 use crate::{DisjointSets, Merge, UnionError};
@@ -102,7 +104,8 @@ impl UnionFind {
     /// If `element` is out of range, as do all methods that take an element.
     #[inline]
     pub fn find(&mut self, element: u32) -> u32 {
-        find(&mut self.links, element).0
+        let parent = self.links[element as usize];
+        find(&mut self.links, element, parent).0
     }
 
     /// Like [`find`](Self::find) through a shared reference, in O(log n) time.
@@ -136,36 +139,37 @@ impl UnionFind {
     }
 }
 
-/// The root above `element`, and its link.
+/// The root above `element`, and its link. `parent` is the element's link, or a former one.
 #[inline(always)]
-fn find(links: &mut [i32], mut element: u32) -> (u32, i32) {
-    loop {
-        let parent = links[element as usize];
-        if parent < 0 {
-            return (element, parent);
-        }
-        let grandparent = links[parent as u32 as usize];
+fn find(links: &mut [i32], mut element: u32, mut parent: i32) -> (u32, i32) {
+    while parent >= 0 {
+        let grandparent = links[parent as usize];
         if grandparent < 0 {
             return (parent as u32, grandparent);
         }
         links[element as usize] = grandparent;
         element = grandparent as u32;
+        parent = links[element as usize];
     }
+    (element, parent)
 }
 
 #[inline(always)]
 fn union(links: &mut [i32], a: u32, b: u32) -> Option<Merge> {
-    let parent = links[a as usize];
-    if parent >= 0 && parent == links[b as usize] {
+    // Reading both links before any branch lets their cache misses overlap.
+    let (link_a, link_b) = (links[a as usize], links[b as usize]);
+    if link_a == link_b && link_a >= 0 {
         return None;
     }
-    let ((a, link_a), (b, link_b)) = (find(links, a), find(links, b));
+    let ((a, link_a), (b, link_b)) = (find(links, a, link_a), find(links, b, link_b));
     if a == b {
         return None;
     }
-    let (kept, absorbed) = if link_a <= link_b { (a, b) } else { (b, a) };
-    links[kept as usize] = link_a + link_b;
-    links[absorbed as usize] = kept as i32;
+    // Choosing the values, and not where they go, leaves no later load waiting for an address.
+    let (keeps_a, total) = (link_a <= link_b, link_a + link_b);
+    links[a as usize] = select_unpredictable(keeps_a, total, b as i32);
+    links[b as usize] = select_unpredictable(keeps_a, a as i32, total);
+    let (kept, absorbed) = select_unpredictable(keeps_a, (a, b), (b, a));
     Some(Merge { kept, absorbed })
 }
 
