@@ -18,7 +18,10 @@ use crate::Partition;
 ///     }
 ///     Ok(false)
 /// }
-/// assert_eq!(has_cycle(UnionFind::new(3), &[[0, 1], [1, 2], [2, 0]]), Ok(true));
+/// let mut sets = UnionFind::new(3);
+/// assert_eq!(has_cycle(&mut sets, &[[0, 1], [1, 2]]), Ok(false));
+/// let boxed: Box<dyn DisjointSets> = Box::new(sets);
+/// assert_eq!(has_cycle(boxed, &[[2, 0]]), Ok(true));
 /// ```
 pub trait DisjointSets {
     /// The number of elements.
@@ -55,7 +58,9 @@ pub trait DisjointSets {
     }
 
     /// Hints that `element` is about to be used. An element out of range is harmless.
-    fn prefetch(&self, _element: u32) {}
+    fn prefetch(&self, element: u32) {
+        let _ = element;
+    }
 
     /// Whether there are no elements.
     fn is_empty(&self) -> bool {
@@ -92,6 +97,55 @@ pub trait DisjointSets {
         Partition::from_labels(&self.labels(), self.set_count())
     }
 }
+
+/// Lends a structure, or boxes one that is chosen at run time.
+macro_rules! forward {
+    ($($pointer:ty),*) => {$(
+        impl<S: DisjointSets + ?Sized> DisjointSets for $pointer {
+            #[inline]
+            fn len(&self) -> usize {
+                S::len(self)
+            }
+
+            fn set_count(&self) -> usize {
+                S::set_count(self)
+            }
+
+            #[inline]
+            fn find(&mut self, element: u32) -> u32 {
+                S::find(self, element)
+            }
+
+            #[inline]
+            fn try_union(&mut self, a: u32, b: u32) -> Result<Option<Merge>, UnionError> {
+                S::try_union(self, a, b)
+            }
+
+            fn union_all(&mut self, edges: &[[u32; 2]]) -> Result<(), UnionError> {
+                S::union_all(self, edges)
+            }
+
+            #[inline]
+            fn prefetch(&self, element: u32) {
+                S::prefetch(self, element);
+            }
+
+            #[inline]
+            fn same_set(&mut self, a: u32, b: u32) -> bool {
+                S::same_set(self, a, b)
+            }
+
+            fn labels(&mut self) -> Vec<u32> {
+                S::labels(self)
+            }
+
+            fn sets(&mut self) -> Partition {
+                S::sets(self)
+            }
+        }
+    )*};
+}
+forward!(&mut S, Box<S>);
 
 /// The representatives of two sets that have just been merged.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

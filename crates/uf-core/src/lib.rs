@@ -5,6 +5,9 @@
 //! [`GridClustering`] or a [`GraphClustering`]. It is smaller on grids, and faster on large 2-D
 //! grids whose edges come in bulk and in no order. Code written against [`DisjointSets`] accepts both.
 //!
+//! Two more forms serve special cases: [`MicroSet`] holds 64 elements in one cache line, and
+//! [`RasterSets`] numbers the sets of elements that arrive in order.
+//!
 //! ```
 //! let mut sets = uf_core::UnionFind::new(4);
 //! sets.union(0, 3);

@@ -10,7 +10,9 @@ use crate::rows::Rows;
 /// use uf_core::{DisjointSets, UnionFind};
 /// let mut sets = UnionFind::new(3);
 /// sets.union(2, 0);
-/// assert!(sets.sets().iter().eq([&[0, 2][..], &[1]]));
+/// let partition = sets.sets();
+/// assert!(partition.iter().eq([&[0, 2][..], &[1]]));
+/// assert_eq!((partition.get(1), partition.get(2)), (Some(&[1][..]), None));
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Partition(Rows);
@@ -20,6 +22,21 @@ impl Partition {
     pub(crate) fn from_labels(labels: &[u32], count: usize) -> Self {
         let pairs = labels.iter().copied().zip(0..labels.len() as u32);
         Self(Rows::group(count, pairs))
+    }
+
+    /// The number of sets.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are no sets.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The members of the set with this [label](crate::DisjointSets::labels), if there is one.
+    pub fn get(&self, label: u32) -> Option<&[u32]> {
+        ((label as usize) < self.len()).then(|| self.0.row(label))
     }
 
     /// The members of each set in turn.

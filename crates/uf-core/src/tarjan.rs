@@ -9,6 +9,7 @@ use crate::{DisjointSets, Merge, UnionError};
 /// Disjoint sets of any elements, in 4 bytes an element.
 ///
 /// An operation takes amortised O(α(n)) time (Tarjan and van Leeuwen, 1984). Nothing recurses.
+/// [`DisjointSets`] adds unions in bulk, labels, and the members of each set.
 ///
 /// ```
 /// let mut sets = uf_core::UnionFind::new(2);
@@ -42,10 +43,21 @@ impl UnionFind {
     ///
     /// If `len` exceeds [`MAX_LEN`](Self::MAX_LEN).
     pub fn new(len: usize) -> Self {
-        assert_fits(len);
+        let mut sets = Self::with_capacity(len);
+        sets.grow_to(len);
+        sets
+    }
+
+    /// No elements yet, and room for `capacity`.
+    ///
+    /// # Panics
+    ///
+    /// If `capacity` exceeds [`MAX_LEN`](Self::MAX_LEN).
+    pub fn with_capacity(capacity: usize) -> Self {
+        assert_fits(capacity);
         Self {
-            links: morpho_buffer::filled(SINGLETON, len),
-            set_count: len,
+            links: morpho_buffer::with_capacity(capacity),
+            set_count: 0,
         }
     }
 
@@ -57,7 +69,7 @@ impl UnionFind {
     #[inline]
     pub fn push(&mut self) -> u32 {
         let element = self.len();
-        self.grow(element + 1);
+        self.grow_to(element + 1);
         element as u32
     }
 
@@ -67,7 +79,7 @@ impl UnionFind {
     ///
     /// If `len` exceeds [`MAX_LEN`](Self::MAX_LEN).
     #[inline]
-    pub fn grow(&mut self, len: usize) {
+    pub fn grow_to(&mut self, len: usize) {
         assert_fits(len);
         if len > self.len() {
             self.set_count += len - self.len();
@@ -75,7 +87,7 @@ impl UnionFind {
         }
     }
 
-    /// Removes every element, and keeps the memory for a later [`grow`](Self::grow).
+    /// Removes every element, and keeps the memory for a later [`grow_to`](Self::grow_to).
     pub fn clear(&mut self) {
         self.links.clear();
         self.set_count = 0;
@@ -258,7 +270,7 @@ mod tests {
     #[test]
     fn sets_grow_merge_and_list_their_members() {
         let mut sets = UnionFind::default();
-        sets.grow(4);
+        sets.grow_to(4);
         assert_eq!(sets.push(), 4);
         sets.union(3, 1);
         let merge = sets.union(4, 1).unwrap();
@@ -266,7 +278,7 @@ mod tests {
         assert_eq!((sets.set_count(), sets.set_size(4)), (3, 3));
         assert_eq!(sets.labels(), [0, 1, 2, 1, 1]);
         assert!(sets.sets().iter().eq([&[0][..], &[1, 3, 4], &[2]]));
-        sets.grow(2);
+        sets.grow_to(2);
         assert_eq!(sets.len(), 5);
         sets.clear();
         assert_eq!((sets.len(), sets.set_count()), (0, 0));

@@ -42,8 +42,12 @@ impl TreeDecomposition {
         for bag in bags {
             rows.push(bag.as_ref().iter().copied());
         }
+        let bag_count = rows.len();
+        if let Some(&bag) = (links.as_flattened().iter()).find(|&&bag| bag as usize >= bag_count) {
+            return Err(ClusteringError::NoSuchBag { bag, bag_count });
+        }
         Ok(Self {
-            forest: Rooted::new(&adjacency(rows.len(), links)?)?,
+            forest: Rooted::new(&adjacency(bag_count, links)?)?,
             bags: rows.into_sets(),
         })
     }

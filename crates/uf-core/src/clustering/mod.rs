@@ -74,10 +74,18 @@ pub enum ClusteringError {
     /// An edge or a bag names a vertex that does not exist.
     #[error("vertex {vertex} is out of range: there are {vertex_count} vertices")]
     OutOfRange {
-        /// The offending vertex, or the offending bag for a link between bags.
+        /// The offending vertex.
         vertex: u32,
         /// How many there are.
         vertex_count: usize,
+    },
+    /// A link of a tree decomposition names a bag that does not exist.
+    #[error("a link names bag {bag}, but there are {bag_count} bags")]
+    NoSuchBag {
+        /// The offending index.
+        bag: u32,
+        /// How many there are.
+        bag_count: usize,
     },
     /// The edges of a forest, or the links of a tree decomposition, are not a forest.
     #[error("not a forest: the edge from {0} to {1} closes a cycle")]

@@ -268,6 +268,10 @@ fn false_forests_and_decompositions_are_refused() {
     assert_eq!(refusal(&[&[0, 1], &[2]], &[[0, 1]]), UncoveredEdge(1, 2));
     assert_eq!(refusal(&[&[0, 1], &[1, 2]], &[]), ScatteredVertex(1));
     assert_eq!(refusal(&[&[0, 1], &[1, 2], &[1]], &clique(3)), Cycle(1, 2));
+    assert_eq!(
+        refusal(&[&[0, 1], &[1, 2]], &[[0, 2]]).to_string(),
+        "a link names bag 2, but there are 2 bags"
+    );
     assert!(matches!(
         refusal(&[&[0, 1, 2, 7]], &[]),
         OutOfRange { vertex: 7, .. }

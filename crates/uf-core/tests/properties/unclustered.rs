@@ -38,7 +38,7 @@ fn sizes_and_members_agree_while_sets_grow() {
             let newest = sets.push();
             sets.union(rng.u32(..=newest), rng.u32(..=newest));
             let partition = sets.sets();
-            assert_eq!(partition.iter().len(), sets.set_count());
+            assert_eq!(partition.len(), sets.set_count());
             assert_eq!(partition.iter().flatten().count(), sets.len());
             for members in partition.iter() {
                 let root = sets.representative(members[0]);
