@@ -65,6 +65,9 @@ pub(super) fn detect<'a>(text: &'a str, notices: &mut Vec<String>) -> Result<Lay
         Some(header) => columns_by_header(header, body, notices)?,
         None => columns_by_position(body)?,
     };
+    if header.as_ref().and_then(header::ends).is_none() {
+        refuse_fractions(body, ends)?;
+    }
     Ok(Layout {
         separator,
         header,
@@ -79,6 +82,10 @@ pub(super) fn detect<'a>(text: &'a str, notices: &mut Vec<String>) -> Result<Lay
 ///
 /// Commas come late because they may be decimal marks, and blanks last because names hold them.
 fn separator(text: &str) -> u8 {
+    let first = text.lines().find(|line| !line.starts_with('#'));
+    if first.is_some_and(|line| line.contains(" {'") && line.ends_with('}')) {
+        return BLANKS; // The commas are those of NetworkX's attributes.
+    }
     let samples = [b'\t', b';', b'|', b','].map(|it| (it, sample(text, it, SAMPLE)));
     let words = sample(text, BLANKS, SAMPLE);
     let has_header = |rows: &[Record]| matches!(named_header(rows), Ok(Some(_)));
@@ -226,26 +233,24 @@ fn columns_by_header(
     };
     others.retain(|column| !ends.contains(column));
     let heading = |column| quoted(header.field(column));
-    let weight = match (named_weight, &others[..]) {
-        (None, &[only]) if body.iter().any(|row| is_number(row.field(only))) => {
-            notice!(
-                notices,
-                "the column {} was taken for the weights",
-                heading(only)
-            );
-            Some(only)
-        }
-        (_, []) => named_weight,
-        _ => {
-            let headings = Vec::from_iter(others.iter().map(|&column| heading(column)));
-            notice!(
-                notices,
-                "only source, target and weight are read, and not {}",
-                headings.join(", ")
-            );
-            named_weight
-        }
-    };
+    let has_numbers = |&&column: &&usize| body.iter().any(|row| is_number(row.field(column)));
+    let mut weight = named_weight;
+    if let (None, &[&only]) = (
+        weight,
+        &Vec::from_iter(others.iter().filter(has_numbers))[..],
+    ) {
+        let heading = heading(only);
+        notice!(notices, "the column {heading} was taken for the weights");
+        others.retain(|&column| column != only);
+        weight = Some(only);
+    }
+    if !others.is_empty() {
+        let headings = Vec::from_iter(others.into_iter().map(heading)).join(", ");
+        notice!(
+            notices,
+            "only source, target and weight are read, and not {headings}"
+        );
+    }
     Ok((width, ends, weight))
 }
 
@@ -264,6 +269,11 @@ fn columns_by_position(body: &[Record]) -> Result<Columns> {
             "line {line} has {width} fields, but an edge has two vertices and perhaps a weight; quote values that hold the separator, or {NAME_THE_COLUMNS}"
         ),
     };
+    Ok((width, ends, weight))
+}
+
+/// Refuses a column of measurements that only its position made a column of vertices.
+fn refuse_fractions(body: &[Record], ends: [usize; 2]) -> Result<()> {
     for end in ends {
         let all_numbers = body.iter().all(|row| is_number(row.field(end)));
         if let Some(row) = body
@@ -273,10 +283,10 @@ fn columns_by_position(body: &[Record]) -> Result<Columns> {
             let value = quoted(row.field(end));
             bail!(
                 Malformed,
-                "line {}: {value} looks like a weight, but stands where a vertex should; {NAME_THE_COLUMNS}",
+                "line {}: {value} looks like a weight, but stands where a vertex should; remove any thousands separator, or {NAME_THE_COLUMNS}",
                 row.line
             );
         }
     }
-    Ok((width, ends, weight))
+    Ok(())
 }

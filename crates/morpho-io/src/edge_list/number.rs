@@ -78,7 +78,8 @@ pub(super) fn is_fraction(text: &str) -> bool {
     parse(text).is_some_and(|(value, _)| value.is_finite() && value.fract() != 0.0)
 }
 
-/// The number of a vertex: `12`, or `12.0` or `1.2e+01` from a table of floats. `012` is a name.
+/// The number of a vertex: `12`, `1'200`, or `12.0` or `1.2e+01` from a table of floats.
+/// `012` is a name, and so is `1 200` unless its space is a typographic one.
 pub(super) fn vertex_number(text: &str) -> Option<u64> {
     match text.as_bytes() {
         [b'0', b'0'..=b'9', ..] => None,
@@ -86,7 +87,8 @@ pub(super) fn vertex_number(text: &str) -> Option<u64> {
             let (value, mark) = parse(text)?;
             let is_exact = value.fract() == 0.0 && value < (1u64 << 53) as f64;
             let is_float = matches!(mark, Mark::Certain(_)) || text.contains("e+");
-            (is_exact && is_float).then_some(value as u64)
+            let is_grouped = text.contains('\'') || !text.is_ascii();
+            (is_exact && (is_float || is_grouped)).then_some(value as u64)
         }),
         _ => None,
     }

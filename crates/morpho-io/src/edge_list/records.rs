@@ -59,6 +59,8 @@ impl<'a> Records<'a> {
             let is_marked = self.rest.starts_with(['#', '%']) || self.rest.starts_with("//");
             if is_marked && !starts_with_error(self.rest) {
                 record.comment = Some(self.take_until(is_line_break));
+            } else if is_decoration(self.rest) {
+                self.take_until(is_line_break);
             } else {
                 self.read_fields(&mut record.fields)?;
             }
@@ -90,6 +92,10 @@ impl<'a> Records<'a> {
                 && !starts_with_error(self.rest)
             {
                 self.take_until(is_line_break);
+                break;
+            }
+            if self.separator == BLANKS && fields.len() == 2 && self.rest.starts_with('{') {
+                fields.push(self.read_attributes()?.into());
                 break;
             }
         }
@@ -130,6 +136,21 @@ impl<'a> Records<'a> {
         })
     }
 
+    /// The weight in the dictionary that NetworkX writes after an edge, or nothing.
+    fn read_attributes(&mut self) -> Result<&'a str> {
+        let attributes = self.take_until(is_line_break).trim_end();
+        let weight = (attributes.strip_prefix("{'weight':")).and_then(|it| it.strip_suffix('}'));
+        match weight {
+            Some(weight) if !weight.contains(',') => Ok(weight.trim()),
+            _ if attributes == "{}" => Ok(""),
+            _ => bail!(
+                Malformed,
+                "line {} has attributes other than a weight; in NetworkX, write with data=['weight'] or data=False",
+                self.line
+            ),
+        }
+    }
+
     fn take_until(&mut self, is_end: impl Fn(u8) -> bool) -> &'a str {
         let end = self.rest.bytes().position(is_end);
         let (taken, rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
@@ -163,6 +184,14 @@ pub(super) fn sample(text: &str, separator: u8, count: usize) -> Vec<Record<'_>>
 pub(super) fn uncomment(comment: &str, separator: u8) -> Record<'_> {
     let text = comment.trim_start_matches(['#', '%', '/']);
     sample(text, separator, 1).pop().unwrap_or_default()
+}
+
+/// Whether the first line of `text` is a rule under a header, or a Markdown fence.
+fn is_decoration(text: &str) -> bool {
+    let rest = text.trim_start_matches(['-', '=', '|', '+', ':', ' ', '\t']);
+    let rule = &text[..text.len() - rest.len()];
+    let is_whole_line = rest.bytes().next().is_none_or(is_line_break);
+    (is_whole_line && (rule.contains("---") || rule.contains("==="))) || text.starts_with("```")
 }
 
 /// Whether `text` starts with what a spreadsheet shows for a failed formula, in several languages.

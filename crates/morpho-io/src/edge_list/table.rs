@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use unicode_normalization::{UnicodeNormalization, is_nfc};
+use unicode_normalization::UnicodeNormalization;
 
 use super::layout::{Layout, NAME_THE_COLUMNS};
 use super::number::{Weights, is_number, is_rounded, vertex_number};
@@ -59,6 +59,13 @@ pub(super) fn read(text: &str, layout: &Layout, mut notices: Vec<String>) -> Res
         }
         index_names(text, layout, &mut edges, &mut notices)?
     } else {
+        if layout.header.is_none() && starts_with_sizes(&numbers[..count]) {
+            let line = layout.first_line;
+            notice!(
+                notices,
+                "line {line} was read as an edge; if it counts the vertices and edges, put # before it"
+            );
+        }
         index_numbers(
             numbers[..count].as_flattened(),
             edges.as_flattened_mut(),
@@ -73,12 +80,26 @@ pub(super) fn read(text: &str, layout: &Layout, mut notices: Vec<String>) -> Res
     })
 }
 
-/// Refuses what a spreadsheet put in a vertex's place, as it would stand for several vertices.
+/// Whether the first row could be the number of vertices and the number of rows after it.
+fn starts_with_sizes(rows: &[[u64; 2]]) -> bool {
+    rows.split_first()
+        .is_some_and(|(&[vertices, edges], rest)| {
+            edges > 1
+                && edges == rest.len() as u64
+                && rest.as_flattened().iter().all(|&end| end <= vertices)
+        })
+}
+
+/// Refuses what stands in a vertex's place but is not the name of one vertex.
 fn refuse_spoilt_vertex(name: &str, line: usize) -> Result<()> {
     let fault = if is_rounded(name) {
         "has lost digits in a spreadsheet; format the column as text"
     } else if starts_with_error(name) {
         "is a spreadsheet's error; mend the formula or delete the row"
+    } else if ["->", "<-", "<->", "--", "=>", "\u{2192}"].contains(&name) {
+        "is an arrow; leave only a separator between the vertices"
+    } else if name.starts_with(['(', '[', '{']) && !name.contains([')', ']', '}']) {
+        "opens a bracket that it does not close; remove the brackets around each edge, or quote each name"
     } else {
         return Ok(());
     };
@@ -185,12 +206,19 @@ fn index_names(
     for_each_edge(text, layout, on_comment, |row| {
         for (column, end) in layout.ends.into_iter().zip(&mut ends) {
             let name = &row.fields[column];
-            // macOS writes "ü" as a letter and an accent. It is the same name.
-            let composed = match name.is_ascii() || is_nfc(name) {
-                true => name.clone(),
-                false => name.nfc().collect(),
+            // macOS writes "ü" as a letter and an accent, and pasted text has no-break spaces.
+            let plain = |c: char| {
+                if c.is_whitespace() && !c.is_ascii() {
+                    ' '
+                } else {
+                    c
+                }
             };
-            *end = *indices.entry(composed).or_insert_with(|| {
+            let spelling = match name.is_ascii() {
+                true => name.clone(),
+                false => name.nfc().map(plain).collect(),
+            };
+            *end = *indices.entry(spelling).or_insert_with(|| {
                 names.push(name.to_string());
                 names.len() as u32 - 1
             });

@@ -80,6 +80,13 @@ fn guess(bytes: &[u8], notices: &mut Vec<String>) -> Result<&'static Encoding> {
             "line {line} is not UTF-8, though other text is; save the file as UTF-8, or give --encoding"
         );
     }
+    // Western words have an accent here and there, but other scripts have nothing else.
+    if (bytes.array_windows::<4>()).any(|run| run.iter().all(|byte| !byte.is_ascii())) {
+        bail!(
+            Malformed,
+            "line {line} is not UTF-8, and the text is not Western European; give --encoding, such as windows-1251 or shift_jis"
+        );
+    }
     notice!(
         notices,
         "line {line} is not UTF-8, so the file was read as Windows-1252; if names look wrong, give --encoding"

@@ -98,6 +98,10 @@ fn headers_and_titles_are_understood() {
         ",a,b,weight\n7,0,1,0.5\n8,1,2,3\n",
         ",0,1,0.5\n,1,2,3\n\x1a",
         "0 1\t0.5\n1 2\t3\n",
+        "0 1 {'weight': 0.5}\n1 2 {'weight': 3}\n",
+        "```csv\n0,1,0.5\n1,2,3\n```\n",
+        "| from | to | w |\n|:---|---|---:|\n| 0 | 1 | 0.5 |\n| 1 | 2 | 3 |\n",
+        "from,to,road,km\n0,1,A1,0.5\n1,2,M8,3\n",
         "u,v,w\n0,1,.5\n\u{feff}u,v,w\n1,2,3\n",
         "0.0e+00 1.0e+00 5.0e-01\n1.0e+00 2.0e+00 3.0e+00\n",
     ] {
@@ -105,6 +109,9 @@ fn headers_and_titles_are_understood() {
     }
     assert_reads("gene1,gene2\nTP53,MDM2\n", "TP53-MDM2");
     assert_reads("node1,node2\nnode3,node4\n", "node1-node2 node3-node4");
+    assert_reads("0 1 {}\n1 2 {}\n", "0-1 1-2");
+    assert_reads("1\u{a0}200;1\n1200;1'300\n", "1200-1 1200-1300");
+    assert_reads("-1,-2\n(a),[b]\n", "-1--2 (a)-[b]");
     assert_reads("u v\nw x\n", "u-v w-x");
     assert_reads("start,end\nend,pause\n", "start-end end-pause");
     assert_reads("source,target,type\na,b,road\n", "a-b");
@@ -113,10 +120,12 @@ fn headers_and_titles_are_understood() {
 }
 
 #[test]
-fn a_name_is_one_vertex_however_its_accents_are_encoded() {
+fn a_name_is_one_vertex_however_its_accents_and_spaces_are_encoded() {
     let list = parse("from,to\nKo\u{308}ln,Bonn\nBonn,K\u{f6}ln\n").unwrap();
     assert_eq!(list.edges, [[0, 1], [1, 0]]);
     assert_eq!(list.vertices.name(0), "Ko\u{308}ln");
+    let list = parse("from,to\nLe Mans,Le\u{a0}Mans\n").unwrap();
+    assert_eq!(list.edges, [[0, 0]]);
 }
 
 #[test]
@@ -172,6 +181,14 @@ fn faults_and_ambiguities_are_named() {
         ("0;1;1.234\n1;2;987\n", "\"1.234\" is ambiguous"),
         ("0;1;0,5\n1;2;1.234\n", "disagree on the decimal mark"),
         ("0.5,0,1\n", "\"0.5\" looks like a weight"),
+        ("town,km\nOban,1.5\nMull,2\n", "\"1.5\" looks like a weight"),
+        ("1 -> 2\n2 -> 3\n", "is an arrow"),
+        ("(1, 2)\n(2, 3)\n", "opens a bracket"),
+        (
+            "0 1 {'weight': 3, 'c': 1}\n",
+            "line 1 has attributes other than",
+        ),
+        ("0 1 {}\n1 2 {'c': 1}\n", "line 2 has attributes other than"),
         ("1.23457E+11,1\n", "has lost digits"),
         (
             "from,to\n#DIV/0!,2\n2,3\n",
@@ -194,6 +211,8 @@ fn faults_and_ambiguities_are_named() {
         let error = parse(text).expect_err(text);
         assert!(error.contains(message), "{text:?}: {error}");
     }
+    let cyrillic = parse(b"a,b\n\xce\xec\xf1\xea,b\n").unwrap_err();
+    assert!(cyrillic.contains("not Western European"), "{cyrillic}");
     let mixed = parse(b"K\xc3\xb6ln,a\nK\xf6ln,b\n").unwrap_err();
     assert!(mixed.contains("line 2 is not UTF-8"), "{mixed}");
 }
@@ -207,6 +226,7 @@ fn every_assumption_is_noticed() {
         (b"Quelle,Ziel\na,b\n", "line 1 was read as an edge"),
         (b"0,1\n1,NA\n", "\"NA\" is not a vertex number"),
         (b"0,1\n1,3\n", "such as 2"),
+        (b"4 2\n0 1\n2 3\n", "if it counts the vertices and edges"),
         (
             b"from,to,year\n0,1,1998\n",
             "\"year\" was taken for the weights",
