@@ -67,6 +67,14 @@ impl Attribute {
             Self::VolumeExtinction => "volume_extinction",
         }
     }
+
+    /// Whether it counts vertices, pixels or links, and so always fits a `u32`.
+    pub fn is_count(self) -> bool {
+        matches!(
+            self,
+            Self::Area | Self::Diameter | Self::Depth | Self::AreaExtinction
+        )
+    }
 }
 
 impl FromStr for Attribute {

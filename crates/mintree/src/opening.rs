@@ -4,12 +4,16 @@
 //! ones. The result holds only values of the input. Masked and NaN vertices pass through.
 
 use graph_model::Value;
+use rayon::prelude::*;
 
 use crate::Attribute::{Diameter, Height, Volume};
 use crate::Polarity::{Bright, Dark};
-use crate::{Attribute, Error, Polarity, Rule, Space, component_tree};
+use crate::relief::Oriented;
+use crate::{Attribute, Error, GRAIN, Polarity, Rule, Space, component_tree, tiled};
 
 /// Keeps the bright components of at least `size` vertices.
+///
+/// On a grid it stores no tree, and runs on all threads in close to linear time.
 ///
 /// ```
 /// # let line = mintree::Grid::new(&[5], mintree::Connectivity::Faces)?;
@@ -114,7 +118,29 @@ fn by_area<T: Value>(
     polarity: Polarity,
     size: usize,
 ) -> Result<Vec<T>, Error> {
-    by_attribute(values, domain, polarity, Attribute::Area, size as f64)
+    let Some(grid) = domain.as_grid() else {
+        return by_attribute(values, domain, polarity, Attribute::Area, size as f64);
+    };
+    graph_model::Error::check_length("values", grid.vertex_count(), values.len())?;
+    let keys = tiled::close(
+        &Oriented { values, polarity },
+        grid,
+        size,
+        tiled::TILE_CELLS,
+    );
+    // A key has the size of its value, so this reuses the memory.
+    let mut result: Vec<T> = keys.into_iter().map(|key| polarity.value(key)).collect();
+    if T::IS_FLOAT || grid.is_masked() {
+        let pixels = result.par_iter_mut().zip(values).enumerate();
+        pixels
+            .with_min_len(GRAIN)
+            .for_each(|(vertex, (result, &value))| {
+                if value.is_nan() || !grid.contains(vertex as u32) {
+                    *result = value;
+                }
+            });
+    }
+    Ok(result)
 }
 
 fn by_attribute<T: Value>(

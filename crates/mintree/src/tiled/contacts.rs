@@ -12,13 +12,29 @@
 
 use std::ops::Range;
 
-use super::tiling::{CELLS, Step, Tiling, all_steps, axes_moved};
+use super::table::CELLS;
+use super::tiling::{Step, Tiling, all_steps, axes_moved};
 
 /// The cells tested at once.
 const BLOCK: usize = 128;
 
 /// For each cell of a block, all ones or all zeros.
 type Flags = [u8; BLOCK];
+
+/// The wrapping offset to the neighbour of each bit of a contact set. Other bits give 0.
+pub type Offsets = [u16; 33];
+
+/// The cell of the first of the `contacts` of `cell`, or `cell` itself if it has none.
+#[inline(always)]
+pub fn first_contact(cell: u16, contacts: u32, offsets: &Offsets) -> u16 {
+    cell.wrapping_add(offsets[contacts.trailing_zeros() as usize])
+}
+
+/// All `contacts` but the first.
+#[inline(always)]
+pub fn without_first(contacts: u32) -> u32 {
+    contacts & contacts.wrapping_sub(1)
+}
 
 /// The rules for one connectivity and one layout of cells.
 pub struct Contacts {
@@ -56,8 +72,7 @@ impl Contacts {
         }
     }
 
-    /// The wrapping offset to the neighbour of each bit of a contact set. Other bits give 0.
-    pub fn offsets(&self) -> [u16; 33] {
+    pub fn offsets(&self) -> Offsets {
         let neighbours = &self.probes[..self.witnesses.len()];
         std::array::from_fn(|bit| neighbours.get(bit).map_or(0, |&offset| offset as u16))
     }

@@ -5,18 +5,22 @@
 //! 3. [`seams`] finds the few edges between tiles that matter.
 //! 4. [`merge`] puts all nodes in their final order, and [`join`] links them in one sweep.
 //!
-//! Only the sweep runs on one thread, and the merge runs beside it.
+//! Only the sweep runs on one thread, and the merge runs beside it. An area filter takes a shorter
+//! way after step 2: see [`opening`].
 
 mod contacts;
 mod join;
 mod local;
 mod merge;
+mod opening;
 mod seams;
 mod sort;
 mod store;
+mod table;
 mod tiling;
 
 use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
 
 use graph_model::{Grid, Key};
 use rayon::prelude::*;
@@ -24,12 +28,14 @@ use rayon::prelude::*;
 use crate::MASKED;
 use crate::relief::{KeyTree, Relief};
 use contacts::Contacts;
-use local::{Builder, LocalTree, NONE};
+use local::{Builder, LocalTree};
 use merge::Merge;
-use seams::Bridge;
-use store::{Piece, Store};
+pub use opening::close;
+use seams::Coast;
+use store::Store;
+use table::NONE;
 pub use tiling::TILE_CELLS;
-use tiling::Tiling;
+use tiling::{Tile, Tiling};
 
 const UNPOISONED: &str = "no thread panics while it holds a lock";
 
@@ -57,27 +63,37 @@ impl<'a, K: Key> Image<'a, K> {
         self.grid.contains(vertex as u32) && !self.relief.is_nan(key)
     }
 
-    /// Builds each tile's tree, writes its own node numbers into `node_map`, and calls `keep`.
-    fn build_tiles<R: Send>(
+    /// Builds each tile's tree, and hands it to `finish` with the tile's rows of `image`.
+    fn build_tiles<T: Send, S: Default + Send, R: Send>(
         &self,
-        node_map: &mut [u32],
-        keep: impl Fn(&LocalTree<K>) -> R + Sync,
+        image: &mut [T],
+        finish: impl Fn(Tile, &LocalTree<K>, &mut [&mut [T]], &mut S) -> R + Sync,
     ) -> Vec<R> {
-        let idle = Mutex::new(Vec::<Builder<K>>::new());
-        self.tiling.map(node_map, |number, rows| {
-            let builder = idle.lock().expect(UNPOISONED).pop();
-            let mut builder = builder.unwrap_or_default();
+        let idle = Mutex::new(Vec::<(Builder<K>, S)>::new());
+        self.tiling.map(image, |number, rows| {
+            let memory = idle.lock().expect(UNPOISONED).pop();
+            let (mut builder, mut scratch) = memory.unwrap_or_default();
             let tile = self.tiling.tile(number);
-            let tree = builder.build(self, tile);
-            for (row, (cell, _)) in rows.iter_mut().zip(self.tiling.rows(tile)) {
-                for (pixel, &node) in row.iter_mut().zip(tree.nodes.slice(cell, tile.size[2])) {
-                    *pixel = if node == NONE { MASKED } else { node.into() };
-                }
-            }
-            let kept = keep(tree);
-            idle.lock().expect(UNPOISONED).push(builder);
-            kept
+            let result = finish(tile, builder.build(self, tile), rows, &mut scratch);
+            idle.lock().expect(UNPOISONED).push((builder, scratch));
+            result
         })
+    }
+
+    /// Gives each pixel in the `rows` of `tile` the `value` of its node, or of [`NONE`].
+    #[inline(never)]
+    fn paint<T>(
+        &self,
+        tile: Tile,
+        tree: &LocalTree<K>,
+        rows: &mut [&mut [T]],
+        value: impl Fn(u16) -> T,
+    ) {
+        for (row, (cell, _)) in rows.iter_mut().zip(self.tiling.rows(tile)) {
+            for (pixel, &node) in row.iter_mut().zip(tree.nodes.slice(cell, tile.size[2])) {
+                *pixel = value(node);
+            }
+        }
     }
 }
 
@@ -90,20 +106,32 @@ pub fn build<K: Key>(relief: &dyn Relief<K>, grid: &Grid, tile_cells: usize) -> 
     let tiling = &image.tiling;
     let mut node_map = morpho_buffer::zeroed(grid.vertex_count());
     let store = Mutex::new(Store::new(node_map.len()));
-    let pieces = image.build_tiles(&mut node_map, |tree| {
+    let tiles = image.build_tiles(&mut node_map, |tile, tree, rows, ()| {
+        image.paint(tile, tree, rows, |node| {
+            if node == NONE { MASKED } else { node.into() }
+        });
         let records = store::records(tree, tiling);
-        store.lock().expect(UNPOISONED).add(tree, &records)
+        let piece = store.lock().expect(UNPOISONED).add(tree, &records);
+        (
+            Coast::new(tiling, tile, tree, &tree.anchors, piece.first_anchor),
+            piece,
+        )
     });
+    let (coasts, pieces): (Vec<_>, Vec<_>) = tiles.into_iter().unzip();
     let mut store = store.into_inner().expect(UNPOISONED);
 
-    let bridges = sorted_bridges(&mut store, &pieces, tiling, &node_map);
+    let mut bridges = std::mem::take(&mut store.bridges);
+    bridges.extend(seams::bridges(tiling, coasts, |_| true));
+    bridges.par_sort_unstable_by_key(|bridge| bridge.key);
     let (parents, keys) = join::join(&store, &Merge::new(&store, &pieces, tiling), &bridges);
 
     tiling.map(&mut node_map, |tile, rows| {
-        let first_slot = pieces[tile].slots.start;
+        let numbers = store.numbers(&pieces[tile]);
         for row in rows {
-            for node in row.iter_mut().filter(|node| **node != MASKED) {
-                *node = store.number(first_slot + *node as usize);
+            for node in row.iter_mut() {
+                *node = numbers
+                    .get(*node as usize)
+                    .map_or(MASKED, |number| number.load(Relaxed));
             }
         }
     });
@@ -112,27 +140,6 @@ pub fn build<K: Key>(relief: &dyn Relief<K>, grid: &Grid, tile_cells: usize) -> 
         keys,
         node_map,
     }
-}
-
-/// The bridges within tiles and between them, in order of key.
-fn sorted_bridges<K: Key>(
-    store: &mut Store<K>,
-    pieces: &[Piece],
-    tiling: &Tiling,
-    node_map: &[u32],
-) -> Vec<Bridge<K>> {
-    let mut bridges = std::mem::take(&mut store.bridges);
-    let between = seams::bridges(tiling, pieces.len(), |tile, vertex| {
-        let (piece, node) = (&pieces[tile], node_map[vertex]);
-        let slot = (node != MASKED).then(|| piece.slots.start + node as usize)?;
-        Some((
-            store.keys[slot],
-            piece.first_anchor + store.record(slot).link(),
-        ))
-    });
-    bridges.extend(between.into_iter().flatten());
-    bridges.par_sort_unstable_by_key(|bridge| bridge.key);
-    bridges
 }
 
 #[cfg(test)]

@@ -5,8 +5,9 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use graph_model::Key;
 
-use super::local::{LocalTree, NONE};
+use super::local::LocalTree;
 use super::seams::Bridge;
+use super::table::NONE;
 use super::tiling::Tiling;
 
 /// Where one tile's nodes and anchors are in the [`Store`].
@@ -67,11 +68,11 @@ impl<K: Key> Store<K> {
         self.words
             .extend(records.iter().map(|record| AtomicU32::new(record.0)));
         self.anchor_count += u32::from(tree.anchor_count);
-        self.bridges
-            .extend(tree.forks.iter().map(|&[node, a, b]| Bridge {
-                key: tree.keys[node],
-                anchors: [a, b].map(|anchor| first_anchor + u32::from(anchor)),
-            }));
+        self.bridges.extend(
+            tree.forks
+                .iter()
+                .map(|fork| tree.bridge(fork, first_anchor)),
+        );
         Piece {
             slots: first_slot..self.keys.len(),
             first_anchor,
@@ -84,6 +85,11 @@ impl<K: Key> Store<K> {
 
     pub fn set_number(&self, slot: usize, number: u32) {
         self.words[slot].store(number, Relaxed);
+    }
+
+    /// The final numbers of a tile's nodes.
+    pub fn numbers(&self, piece: &Piece) -> &[AtomicU32] {
+        &self.words[piece.slots.clone()]
     }
 
     pub fn number(&self, slot: usize) -> u32 {

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use graph_model::{Connectivity, Grid, Value};
 
 use crate::relief::{Oriented, Sorted};
-use crate::{Polarity, hesselink};
+use crate::{MASKED, Polarity, Rule, hesselink};
 
 fn random_grid(random: &mut Rng, longest: usize) -> Grid {
     let shape = [(); 3].map(|()| {
@@ -47,6 +47,16 @@ fn agrees_with_flooding<T: Value>(rounds: u64, longest: usize, draw: fn(&mut Rng
             super::build(&relief, &grid, cells) == expected,
             "seed {seed}"
         );
+
+        let bound = 2 << random.u32(..12);
+        let size = random.usize(..bound);
+        let tree = crate::hesselink(&values, &grid, polarity).unwrap();
+        let keep = Vec::from_iter(tree.area().iter().map(|&area| area as usize >= size));
+        let filtered = tree.filter(&keep, Rule::Direct).unwrap();
+        let keys = super::close(&relief, &grid, size, cells);
+        for vertex in (0..keys.len()).filter(|&vertex| tree.node_map()[vertex] != MASKED) {
+            assert_eq!(keys[vertex], polarity.key(filtered[vertex]), "seed {seed}");
+        }
     }
 }
 

@@ -3,9 +3,6 @@
 use graph_model::Grid;
 use rayon::prelude::*;
 
-/// The length of a tile's buffers. Any `u16` indexes them without a bounds check.
-pub const CELLS: usize = 1 << 16;
-
 /// The cells that a tile and its padding may take: its buffers then stay in the second cache.
 pub const TILE_CELLS: usize = 40_000;
 
@@ -52,6 +49,7 @@ pub struct Tiling {
     counts: [usize; 3],
     sides: [usize; 3],
     strides: [usize; 3],
+    origin: usize,
 }
 
 impl Tiling {
@@ -65,13 +63,16 @@ impl Tiling {
             let sides = [0, 1, 2].map(|axis| extent[axis].div_ceil(counts[axis]));
             let [planes, rows, columns] =
                 [0, 1, 2].map(|axis| sides[axis] + usize::from(extent[axis] > 1));
+            let strides = [rows * columns, columns, 1];
+            let long_axes = (0..3).filter(|&axis| extent[axis] > 1);
             let tiling = Self {
                 extent,
                 reach: grid.connectivity().reach(),
                 wraps: axes.map(|axis| grid.wraps()[axis]),
                 counts: [0, 1, 2].map(|axis| extent[axis].div_ceil(sides[axis])),
                 sides,
-                strides: [rows * columns, columns, 1],
+                strides,
+                origin: long_axes.map(|axis| strides[axis]).sum(),
             };
             if tiling.origin() + planes * rows * columns <= max_cells || sides == [1; 3] {
                 return tiling;
@@ -83,12 +84,13 @@ impl Tiling {
     }
 
     /// The cell of a tile's first pixel. No step leads further than this.
+    #[inline]
     pub fn origin(&self) -> usize {
-        let long_axes = (0..3).filter(|&axis| self.extent[axis] > 1);
-        long_axes.map(|axis| self.strides[axis]).sum()
+        self.origin
     }
 
     /// The cell of the pixel at `position` within its tile.
+    #[inline]
     pub fn cell(&self, position: [usize; 3]) -> usize {
         self.origin() + position[0] * self.strides[0] + position[1] * self.strides[1] + position[2]
     }
@@ -113,7 +115,8 @@ impl Tiling {
     }
 
     /// The raster index in the grid of the pixel at `position` within `tile`.
-    pub fn vertex(&self, tile: Tile, position: [usize; 3]) -> usize {
+    #[inline]
+    fn vertex(&self, tile: Tile, position: [usize; 3]) -> usize {
         raster_index([0, 1, 2].map(|a| tile.start[a] + position[a]), self.extent)
     }
 
@@ -158,12 +161,28 @@ impl Tiling {
         Some(raster_index(place, self.counts))
     }
 
-    /// Calls `work` in parallel with the number of each tile and its rows of `image`.
-    pub fn map<T: Send, R: Send>(
+    /// Calls `visit` with the cells of the pixels that `step` takes out of `tile` along every axis
+    /// on which it moves: a face, an edge or a corner, in raster order.
+    #[inline]
+    pub fn for_each_on_side(&self, tile: Tile, step: Step, mut visit: impl FnMut(u16)) {
+        let [planes, rows, columns] = [0, 1, 2].map(|axis| match step[axis] {
+            -1 => 0..1,
+            0 => 0..tile.size[axis],
+            _ => tile.size[axis] - 1..tile.size[axis],
+        });
+        for z in planes {
+            for y in rows.clone() {
+                let row = self.cell([z, y, 0]);
+                columns.clone().for_each(|x| visit((row + x) as u16));
+            }
+        }
+    }
+
+    /// The rows of `image` that each tile holds, a band of tiles at a time.
+    fn split<'a, T: Send>(
         &self,
-        image: &mut [T],
-        work: impl Fn(usize, &mut [&mut [T]]) -> R + Sync,
-    ) -> Vec<R> {
+        image: &'a mut [T],
+    ) -> impl IndexedParallelIterator<Item = Vec<Vec<&'a mut [T]>>> {
         let [_, height, width] = self.extent;
         let [_, down, across] = self.counts;
         // A band is the thinnest run of whole tiles that is contiguous in the image.
@@ -171,17 +190,28 @@ impl Tiling {
             [1, _, _] => (self.sides[1] * width, across),
             _ => (self.sides[0] * height * width, down * across),
         };
-        let bands = image.par_chunks_mut(band_len).enumerate();
-        let results = bands.flat_map(|(band, pixels)| {
-            let mut tiles: Vec<Vec<&mut [T]>> = (0..band_tiles).map(|_| Vec::new()).collect();
+        let [planes, rows, columns] = self.sides;
+        image.par_chunks_mut(band_len).map(move |pixels| {
+            let mut tiles =
+                Vec::from_iter((0..band_tiles).map(|_| Vec::with_capacity(planes * rows)));
             for (row, pixels) in pixels.chunks_mut(width).enumerate() {
-                let first = row % height / self.sides[1] * across;
-                let segments = pixels.chunks_mut(self.sides[2]);
-                for (tile, segment) in tiles[first..].iter_mut().zip(segments) {
+                let first = row % height / rows * across;
+                for (tile, segment) in tiles[first..].iter_mut().zip(pixels.chunks_mut(columns)) {
                     tile.push(segment);
                 }
             }
-            let (work, first) = (&work, band * band_tiles);
+            tiles
+        })
+    }
+
+    /// Calls `work` in parallel with the number of each tile and its rows of `image`.
+    pub fn map<T: Send, R: Send>(
+        &self,
+        image: &mut [T],
+        work: impl Fn(usize, &mut [&mut [T]]) -> R + Sync,
+    ) -> Vec<R> {
+        let results = self.split(image).enumerate().flat_map(|(band, tiles)| {
+            let (work, first) = (&work, band * tiles.len());
             let tiles = tiles.into_par_iter().enumerate();
             tiles.map(move |(index, mut rows)| work(first + index, &mut rows))
         });
@@ -189,19 +219,7 @@ impl Tiling {
     }
 }
 
-impl Tile {
-    /// The positions within the tile of the pixels that `step` takes out of it along every axis
-    /// on which it moves: a face, an edge or a corner, in raster order.
-    pub fn side(self, step: Step) -> impl Iterator<Item = [usize; 3]> {
-        let range = move |axis: usize| match step[axis] {
-            -1 => 0..1,
-            0 => 0..self.size[axis],
-            _ => self.size[axis] - 1..self.size[axis],
-        };
-        range(0).flat_map(move |z| range(1).flat_map(move |y| range(2).map(move |x| [z, y, x])))
-    }
-}
-
+#[inline]
 fn raster_index([z, y, x]: [usize; 3], [_, height, width]: [usize; 3]) -> usize {
     (z * height + y) * width + x
 }
