@@ -9,6 +9,7 @@ mod input;
 mod outputs;
 mod preview;
 mod regions;
+mod relief;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;

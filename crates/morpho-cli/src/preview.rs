@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::Result;
+use graph_model::Value;
 use morpho_io::{Dtype, Metadata, Pending};
 
 /// Red, green and blue.
@@ -107,6 +108,20 @@ impl Preview {
         }
     }
 
+    /// This picture, with one of the same size on its right. Neither can be drawn on any more.
+    pub fn beside(&self, right: &Self) -> Self {
+        let rows = self
+            .pixels
+            .chunks(self.width)
+            .zip(right.pixels.chunks(right.width));
+        let rows = rows.flat_map(|(left, right)| [left, &[PAPER; 3 * GAP], right].concat());
+        Self {
+            panels: Vec::new(),
+            width: self.width + 3 * GAP + right.width,
+            pixels: rows.collect(),
+        }
+    }
+
     /// Writes the picture without making it visible.
     pub fn save(&self, path: &Path) -> Result<Pending> {
         let shape = [self.pixels.len() / self.width, self.width];
@@ -116,6 +131,40 @@ impl Preview {
             self.pixels.as_flattened(),
             &metadata,
         )?)
+    }
+}
+
+/// A scale from black to white.
+pub struct Greys([f64; 2]);
+
+impl Greys {
+    /// Spans the finite values, but for the outer thousandths, where hot pixels are.
+    pub fn spanning<T: Value>(values: &[T]) -> Self {
+        let sample = values.iter().step_by((values.len() >> 20) | 1);
+        let sample = sample.map(|value| value.to_f64());
+        Self::of_sample(sample.filter(|value| value.is_finite()).collect())
+    }
+
+    fn of_sample(mut sample: Vec<f64>) -> Self {
+        let Some(last) = sample.len().checked_sub(1) else {
+            return Self([0.0, 1.0]);
+        };
+        let mut within = |margin: usize| {
+            [margin, last - margin]
+                .map(|rank| *sample.select_nth_unstable_by(rank, f64::total_cmp).1)
+        };
+        let [black, white] = within(last / 1000);
+        Self(if black < white {
+            [black, white]
+        } else {
+            within(0)
+        })
+    }
+
+    /// The grey of a value. NaN is black.
+    pub fn colour(&self, value: f64) -> Colour {
+        let [black, white] = self.0;
+        [(255.0 * (value - black) / (white - black)).round() as u8; 3]
     }
 }
 

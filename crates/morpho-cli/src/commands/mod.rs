@@ -1,10 +1,12 @@
 //! The subcommands, one module each.
 
 mod convert;
+mod filter;
 mod generate;
 mod info;
 mod label;
 mod segment;
+mod tree;
 
 use anyhow::Result;
 use clap::CommandFactory;
@@ -15,6 +17,8 @@ use crate::console::{Console, to_stdout};
 pub enum Command {
     Label(Box<label::Label>),
     Segment(Box<segment::Segment>),
+    Filter(filter::Filter),
+    Tree(tree::Tree),
     Info(info::Info),
     Convert(convert::Convert),
     Generate(generate::Generate),
@@ -31,6 +35,8 @@ impl Command {
         match self {
             Self::Label(command) => command.run(console),
             Self::Segment(command) => command.run(console),
+            Self::Filter(command) => command.run(console),
+            Self::Tree(command) => command.run(console),
             Self::Info(command) => command.run(console),
             Self::Convert(command) => command.run(console),
             Self::Generate(command) => command.run(console),

@@ -1,0 +1,124 @@
+//! `morpho tree`.
+
+mod plot;
+mod spectrum;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use mintree::{Attribute, ComponentTree, Polarity, Value};
+use morpho_io::{Pending, dispatch};
+use serde_json::json;
+
+use self::spectrum::{Size, Spectrum};
+use crate::console::{Console, counted};
+use crate::csv::Csv;
+use crate::flags::axis_names;
+use crate::outputs::Outputs;
+use crate::relief::Relief;
+
+/// Measure the components of every threshold, and how the image's volume divides among sizes.
+///
+/// The components nest into a max-tree, or with --dark a min-tree. Nodes are numbered from 0,
+/// children before parents, and a root is its own parent. Sizes and positions are in voxels.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  morpho tree spots.tif --table nodes.csv
+  morpho tree grains.png --spectrum sizes.csv --plot sizes.svg
+  morpho tree foam.nrrd --dark --by diameter --plot pores.svg")]
+pub struct Tree {
+    /// Write a row for each node, with its parent, level and attributes.
+    #[arg(long, value_name = "NODES.csv")]
+    table: Option<PathBuf>,
+    /// Write the pattern spectrum: the volume that components of each size hold.
+    #[arg(long, value_name = "S.csv")]
+    spectrum: Option<PathBuf>,
+    /// Draw the pattern spectrum.
+    #[arg(long, value_name = "S.svg", value_parser = plot::svg_path)]
+    plot: Option<PathBuf>,
+    /// What the spectrum takes for a component's size.
+    #[arg(long, value_name = "SIZE", default_value = "area")]
+    by: Size,
+    #[command(flatten)]
+    relief: Relief,
+}
+
+impl Tree {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let source = self.relief.open(console)?;
+        let outputs = source.check_outputs(&[&self.table, &self.spectrum, &self.plot])?;
+        let (values, grid) = source.read(console)?;
+        let polarity = self.relief.polarity();
+        dispatch!(values, values => {
+            let build = move || mintree::component_tree(&values, &grid, polarity);
+            self.report(&console.during("building the tree", build)?, outputs, console)
+        })
+    }
+
+    fn report<T: Value>(
+        &self,
+        tree: &ComponentTree<T>,
+        mut outputs: Outputs,
+        console: &Console,
+    ) -> Result<()> {
+        if self.spectrum.is_some() || self.plot.is_some() {
+            let spectrum = Spectrum::new(tree, self.by)?;
+            if let Some(path) = &self.spectrum {
+                outputs.add(spectrum.save(path)?);
+            }
+            if let Some(path) = &self.plot {
+                outputs.add(plot::save(&spectrum, tree.polarity(), path)?);
+            }
+        }
+        if let Some(path) = &self.table {
+            outputs.add(console.during("measuring", || save_nodes(tree, path))?);
+        }
+        outputs.commit()?;
+
+        let (nodes, roots) = (tree.len() as u64, tree.forest().roots().count() as u64);
+        let leaves = tree.leaves().into_iter().filter(|&leaf| leaf).count();
+        let depth = tree.depth().into_iter().max().unwrap_or(0);
+        let extrema = match (tree.polarity(), leaves) {
+            (Polarity::Bright, 1) => "maximum",
+            (Polarity::Bright, _) => "maxima",
+            (Polarity::Dark, 1) => "minimum",
+            (Polarity::Dark, _) => "minima",
+        };
+        let (all, tops) = (counted(nodes, "node"), counted(roots, "root"));
+        console.summary(
+            format_args!("{all}, with {leaves} {extrema} and {tops}; depth {depth}"),
+            json!({"nodes": nodes, "leaves": leaves, "roots": roots, "depth": depth}),
+        )
+    }
+}
+
+fn save_nodes<T: Value>(tree: &ComponentTree<T>, path: &Path) -> Result<Pending> {
+    let axes = tree.shape().map_or(0, <[_]>::len);
+    let mut columns = Vec::from(["node", "parent", "level", "is_leaf"].map(String::from));
+    columns.extend(Attribute::ALL.iter().map(Attribute::to_string));
+    for name in ["centroid", "start", "stop"] {
+        columns.extend(axis_names(axes).iter().map(|axis| format!("{name}_{axis}")));
+    }
+    let measures = Attribute::ALL.iter().map(|&name| tree.attribute(name));
+    let measures = measures.collect::<Result<Vec<_>, _>>()?;
+    let (leaves, centroids, boxes) = (tree.leaves(), tree.centroid()?, tree.bounding_box()?);
+
+    let mut csv = Csv::create(path, &columns)?;
+    csv.rows(tree.len(), &|node, row| {
+        row.integer(node);
+        row.integer(tree.parents()[node]);
+        row.value(tree.levels()[node]);
+        row.integer(u8::from(leaves[node]));
+        for (attribute, column) in Attribute::ALL.iter().zip(&measures) {
+            match attribute.is_count() {
+                true => row.integer(column[node] as u32),
+                false => row.real(column[node]),
+            }
+        }
+        (3 - axes..3).for_each(|axis| row.real(centroids[node][axis]));
+        (3 - axes..3).for_each(|axis| row.integer(boxes[node].start[axis]));
+        (3 - axes..3).for_each(|axis| row.integer(boxes[node].stop[axis]));
+    })?;
+    csv.finish()
+}

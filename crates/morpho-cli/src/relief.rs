@@ -1,0 +1,95 @@
+//! What `filter` and `tree` share: a grey image on a grid, and which way up to read it.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use mintree::{Connectivity, Grid, Polarity};
+use morpho_io::{Metadata, Reader, Values, dispatch};
+
+use crate::console::Console;
+use crate::flags::{self, Neighbours};
+use crate::input::{Input, note_luminance};
+use crate::outputs::Outputs;
+
+/// The flags that say which component tree is meant.
+#[derive(clap::Args)]
+pub struct Relief {
+    #[command(flatten)]
+    input: Input,
+    /// Take the dark components (the min-tree) instead of the bright ones.
+    #[arg(long, help_heading = "Components")]
+    dark: bool,
+    /// 4 or 8 in 2-D; 6, 18 or 26 in 3-D [default: 4 or 6].
+    #[arg(long, value_name = "N", help_heading = "Components")]
+    connectivity: Option<Neighbours>,
+    /// Leave out the voxels at which this image is 0 or NaN.
+    #[arg(long, value_name = "FILE", help_heading = "Components")]
+    mask: Option<PathBuf>,
+}
+
+/// The files of a [`Relief`], open but not yet read.
+pub struct Source {
+    image: Reader,
+    mask: Option<Reader>,
+    grid: Grid,
+}
+
+impl Relief {
+    pub fn polarity(&self) -> Polarity {
+        if self.dark {
+            Polarity::Dark
+        } else {
+            Polarity::Bright
+        }
+    }
+
+    pub fn open(&self, console: &Console) -> Result<Source> {
+        let image = self.input.open(console)?;
+        note_luminance(&self.input.path, image.metadata(), console);
+        let shape = image.metadata().shape();
+        let connectivity =
+            flags::connectivity(self.connectivity, shape.len(), Connectivity::Faces)?;
+        let open_mask = |path: &PathBuf| self.input.open_beside(path, shape, console);
+        Ok(Source {
+            grid: Grid::new(shape, connectivity)?,
+            mask: self.mask.as_ref().map(open_mask).transpose()?,
+            image,
+        })
+    }
+}
+
+impl Source {
+    /// That of a grey image with the input's type and spacing.
+    pub fn metadata(&self) -> Metadata {
+        let metadata = self.image.metadata();
+        metadata.derived(metadata.dtype())
+    }
+
+    pub fn check_outputs(&self, paths: &[&Option<PathBuf>]) -> Result<Outputs> {
+        let inputs = Vec::from_iter([&self.image].into_iter().chain(&self.mask));
+        Outputs::check(paths, &inputs)
+    }
+
+    /// The grey values, and their grid with the mask applied.
+    pub fn read(mut self, console: &Console) -> Result<(Values, Grid)> {
+        console.during("reading", || {
+            let grid = match &mut self.mask {
+                Some(mask) => masked(self.grid, mask)?,
+                None => self.grid,
+            };
+            Ok((self.image.read_all()?.into_luminance().into_values(), grid))
+        })
+    }
+}
+
+/// Keeps the voxels at which some sample of `mask` is a number other than 0.
+fn masked(grid: Grid, mask: &mut Reader) -> Result<Grid> {
+    fn is_set<T: mintree::Value>(sample: &T) -> bool {
+        *sample != T::default() && !sample.is_nan()
+    }
+    let mask = mask.read_all()?;
+    let samples = if mask.is_rgb() { 3 } else { 1 };
+    Ok(dispatch!(mask.values(), values => {
+        grid.retain(|voxel| values[voxel * samples..][..samples].iter().any(is_set))
+    }))
+}
