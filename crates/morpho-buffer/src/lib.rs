@@ -20,6 +20,12 @@ pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
     advised(Vec::with_capacity(capacity))
 }
 
+/// Makes room for exactly `more` elements after those in a vector.
+pub fn reserve<T>(vector: &mut Vec<T>, more: usize) {
+    vector.reserve_exact(more);
+    kernel::advise_huge_pages(vector);
+}
+
 /// `len` copies of `value`. Prefer [`zeroed`] for zeros.
 pub fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
     let mut vector = with_capacity(len);

@@ -6,7 +6,7 @@ use ndarray::{ArrayView, Dimension};
 
 use crate::geometry::Geometry;
 use crate::kernel::Simd;
-use crate::ragged::Runs;
+use crate::ragged::{Row, Runs};
 use crate::scan::{Job, Mask, Slab, Source, Values, slab_of};
 use crate::{Error, Join, Options};
 
@@ -125,6 +125,28 @@ impl Components {
         let slab = slab_of(&self.slabs, row);
         let parts = slab.parts_in(row).iter();
         parts.map(|&part| self.label(slab.parts.start + part as usize))
+    }
+
+    /// The label of a row's first (0) or last (1) voxel, unless that is background.
+    pub(crate) fn label_at_end(&self, row: usize, end: usize) -> Option<u64> {
+        let (slab, last) = (slab_of(&self.slabs, row), self.geometry.width() - 1);
+        let is_on = match slab.runs.row(row - slab.rows.start) {
+            Row::Bits { on, .. } => on[end * last / 64] >> (end * last % 64) & 1 == 1,
+            Row::List(runs) if end == 0 => runs.first()?[0] == 0,
+            Row::List(runs) => runs.last()?[1] as usize > last,
+        };
+        let parts = slab.parts_in(row);
+        is_on.then(|| self.label(slab.parts.start + parts[end * (parts.len() - 1)] as usize))
+    }
+
+    /// The memory that it holds.
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let of_slab = |slab: &Slab| {
+            size_of_val(&*slab.part_of)
+                + size_of_val(&*slab.runs.index)
+                + size_of_val(&*slab.runs.words)
+        };
+        self.slabs.iter().map(of_slab).sum::<usize>() + size_of_val(&*self.label_of)
     }
 
     /// Unpacks a row's runs.

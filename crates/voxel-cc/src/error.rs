@@ -53,6 +53,39 @@ pub enum Error {
     #[error("cannot allocate {0} bytes for the label image")]
     Memory(usize),
 
+    /// A stream's budget of memory is too small.
+    #[error("a budget of {budget} bytes is too small for these slices, which need {needed}")]
+    Budget {
+        /// The bytes to ask for instead.
+        needed: usize,
+        /// The bytes that were given.
+        budget: usize,
+    },
+
+    /// Streams and blocks lack this option.
+    #[error("{0} needs the whole image in memory")]
+    NotInPieces(&'static str),
+
+    /// A stream was fed wrongly.
+    #[error("{0}")]
+    Slabs(&'static str),
+
+    /// Blocks do not fit together.
+    #[error("{0}")]
+    Blocks(&'static str),
+
+    /// The values to paint have other components than those that were solved.
+    #[error("the image has changed since it was first read")]
+    Changed,
+
+    /// A stream's scratch file could not be written or read.
+    #[error("the scratch file failed: {0}")]
+    Scratch(std::io::Error),
+
+    /// A block's bytes or a scratch file are not what was written.
+    #[error("the stored components are damaged")]
+    Damaged,
+
     /// `MORPHO_SIMD` is misspelt, or names instructions that this processor lacks.
     #[error("MORPHO_SIMD is {0:?}, but this processor offers {1}")]
     Simd(String, String),

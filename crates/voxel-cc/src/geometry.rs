@@ -29,7 +29,7 @@ pub(crate) fn slack(connectivity: Connectivity, step: Step) -> Option<usize> {
 
 /// The shape of an image. Its three *slots* are the planes, rows and columns in memory; the
 /// caller's *axes* are the last of them, or those in reverse.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Geometry {
     pub sides: [usize; 3],
     pub periodic: [bool; 3],
@@ -136,6 +136,19 @@ impl Geometry {
     #[inline]
     pub fn place(&self, row: usize) -> [usize; 2] {
         [row / self.sides[1], row % self.sides[1]]
+    }
+
+    /// The plane, row and column of the voxel at an offset in memory.
+    #[inline]
+    pub fn position(&self, offset: u64) -> [usize; 3] {
+        let [z, y] = self.place(offset as usize / self.width());
+        [z, y, offset as usize % self.width()]
+    }
+
+    /// The inverse of [`position`](Self::position). In C order this is the voxel's raster rank.
+    #[inline]
+    pub fn rank(&self, [z, y, x]: [usize; 3]) -> u64 {
+        ((z * self.sides[1] + y) * self.sides[2] + x) as u64
     }
 
     /// The row one step from a place, and whether the step wraps around.

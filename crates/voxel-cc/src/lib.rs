@@ -34,10 +34,12 @@ mod measure;
 mod options;
 mod otsu;
 mod paint;
+mod pieces;
 mod ragged;
 mod renumber;
 mod run_index;
 mod scan;
+mod stream;
 #[cfg(test)]
 mod tests;
 
@@ -50,4 +52,6 @@ pub use measure::{Contact, Intensity, Region, Sum, Table};
 pub use options::{Join, Options};
 pub use otsu::Otsu;
 pub use paint::{Label, Painter};
+pub use pieces::{Block, Numbering};
 pub use run_index::RunIndex;
+pub use stream::{Census, Slab, Stream, StreamOptions};

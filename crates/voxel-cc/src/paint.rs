@@ -88,6 +88,19 @@ impl Components {
         Painter(self)
     }
 
+    /// Gives each component its label in a larger image, of which `count` is the greatest.
+    pub(crate) fn into_painter_with(
+        mut self,
+        labels: &[u64],
+        count: u64,
+    ) -> Result<Painter, Error> {
+        if labels.len() != self.count {
+            return Err(Error::Changed);
+        }
+        self.relabel(count as usize, |component| labels[component]);
+        Ok(Painter(self))
+    }
+
     /// Fills each run for whose label there is a value, in an image like the labelled one.
     pub(crate) fn overwrite<T: Copy + Send>(
         &self,

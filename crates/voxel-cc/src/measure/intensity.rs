@@ -13,8 +13,8 @@ use crate::{Components, Error};
 /// The least, greatest, mean and total value in one component. One NaN makes all four NaN.
 #[derive(Clone, Copy, Debug)]
 pub struct Intensity<T> {
-    pub(crate) levels: Levels,
-    pub(crate) values: PhantomData<T>,
+    levels: Levels,
+    values: PhantomData<T>,
 }
 
 /// A total of values.
@@ -83,12 +83,8 @@ impl Components {
     /// # Ok::<(), voxel_cc::Error>(())
     /// ```
     pub fn intensities<T: Value>(&self, values: &[T]) -> Result<Vec<Intensity<T>>, Error> {
-        let typed = |&levels| Intensity {
-            levels,
-            values: PhantomData,
-        };
         let levels = self.levels(values)?;
-        Ok(morpho_buffer::collect(levels.iter().map(typed)))
+        Ok(morpho_buffer::collect(levels.iter().map(Intensity::new)))
     }
 
     pub(crate) fn levels<T: Value>(&self, values: &[T]) -> Result<Summaries<Levels>, Error> {
@@ -101,6 +97,11 @@ impl Components {
 }
 
 impl<T: Value> Intensity<T> {
+    pub(crate) fn new(&levels: &Levels) -> Self {
+        let values = PhantomData;
+        Self { levels, values }
+    }
+
     /// The least value.
     pub fn min(&self) -> T {
         match self.max() {

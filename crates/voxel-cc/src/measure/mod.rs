@@ -11,5 +11,10 @@ mod tally;
 
 pub use contacts::Contact;
 pub use intensity::{Intensity, Sum};
-pub(crate) use summary::Summary;
 pub use table::{Region, Table};
+pub(crate) use {
+    intensity::Levels,
+    summary::{Summaries, Summary},
+    table::Scale,
+    tally::Tally,
+};

@@ -46,45 +46,29 @@ impl Components {
             if (self.geometry.periodic[slot] || self.grouped) && !labels.is_empty() {
                 let sizes = self.sizes();
                 labels.retain(|&label| sizes[label as usize - 1] >= sides[slot] as u64);
-                let mut coverage = Coverage::default();
-                for &label in &labels {
-                    coverage.watch(label, sides[slot]);
-                }
-                coverage.add(self, slot, 0);
-                labels.retain(|&label| coverage.finish(label));
+                let covered = self.coverage(&labels, slot);
+                labels.retain(|label| covered[label].all());
             }
             labels
         };
         self.geometry.slots().map(spanning).collect()
     }
-}
 
-/// The indices along one axis at which some components have a voxel.
-#[derive(Default)]
-pub(crate) struct Coverage(FxHashMap<u64, BitVec>);
-
-impl Coverage {
-    pub fn watch(&mut self, label: u64, side: usize) {
-        self.0.insert(label, bitvec![0; side]);
-    }
-
-    /// Adds the runs of an image that begins at `origin` along the slot.
-    pub fn add(&mut self, components: &Components, slot: usize, origin: usize) {
+    /// The indices along a slot at which each of some components has a voxel.
+    fn coverage(&self, labels: &[u64], slot: usize) -> FxHashMap<u64, BitVec> {
+        let blank = bitvec![0; self.geometry.sides[slot]];
+        let mut covered = FxHashMap::from_iter(labels.iter().map(|&label| (label, blank.clone())));
         let mut this = LabelledRow::default();
-        for row in 0..components.geometry.rows() {
-            let [z, y] = components.geometry.place(row);
-            this.read(components, row);
+        for row in 0..self.geometry.rows() {
+            let [z, y] = self.geometry.place(row);
+            this.read(self, row);
             for ([start, stop], label) in this.runs.iter().zip(&this.labels) {
-                if let Some(covered) = self.0.get_mut(label) {
+                if let Some(covered) = covered.get_mut(label) {
                     let ranges = [z..z + 1, y..y + 1, start as usize..stop as usize];
-                    covered[origin..][ranges[slot].clone()].fill(true);
+                    covered[ranges[slot].clone()].fill(true);
                 }
             }
         }
-    }
-
-    /// Stops watching a component, and tells whether it was at every index.
-    pub fn finish(&mut self, label: u64) -> bool {
-        self.0.remove(&label).is_some_and(|covered| covered.all())
+        covered
     }
 }

@@ -49,12 +49,28 @@ impl Summary for First {
 #[derive(Clone, Debug)]
 pub(crate) struct Summaries<S> {
     of_parts: Vec<S>,
-    /// For each component, the part into which its others were merged, plus 1.
+    /// For each component, the part into which its others were merged.
     /// `None` if parts and components are the same.
     leaders: Option<Vec<usize>>,
 }
 
-impl<S> Summaries<S> {
+impl<S: Copy> Summaries<S> {
+    /// Some of the summaries in another order, or all of them as they are.
+    pub fn new(of_parts: Vec<S>, leaders: Option<Vec<usize>>) -> Self {
+        Self { of_parts, leaders }
+    }
+
+    /// The summaries side by side. The labels must be in the order of the parts, as at first.
+    pub fn into_vec(mut self) -> Vec<S> {
+        let len = self.len();
+        for (component, leader) in self.leaders.into_iter().flatten().enumerate() {
+            debug_assert!(leader >= component);
+            self.of_parts[component] = self.of_parts[leader];
+        }
+        self.of_parts.truncate(len);
+        self.of_parts
+    }
+
     pub fn len(&self) -> usize {
         self.leaders.as_ref().map_or(self.of_parts.len(), Vec::len)
     }
@@ -70,7 +86,7 @@ impl<S> Index<usize> for Summaries<S> {
     #[inline]
     fn index(&self, component: usize) -> &S {
         match &self.leaders {
-            Some(leaders) => &self.of_parts[leaders[component] - 1],
+            Some(leaders) => &self.of_parts[leaders[component]],
             None => &self.of_parts[component],
         }
     }
@@ -131,14 +147,14 @@ impl Components {
         shares.for_each(|(slab, summaries)| fill(slab, summaries));
 
         let leaders = (!self.label_of.is_empty()).then(|| {
-            let mut leaders = morpho_buffer::zeroed(self.count);
+            let mut leaders = morpho_buffer::filled(usize::MAX, self.count);
             let labelled = self.label_of.iter().enumerate();
             for (part, &label) in labelled.filter(|(_, label)| **label != 0) {
                 match &mut leaders[label as usize - 1] {
-                    leader @ 0 => *leader = part + 1,
+                    leader @ &mut usize::MAX => *leader = part,
                     leader => {
                         let follower = of_parts[part];
-                        of_parts[*leader - 1].merge(&follower);
+                        of_parts[*leader].merge(&follower);
                     }
                 }
             }

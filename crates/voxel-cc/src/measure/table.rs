@@ -43,11 +43,12 @@ impl Scale {
     }
 }
 
-/// The measurements of all components, in the order of their labels.
+/// The measurements of components, in the order of their labels.
 #[derive(Clone, Debug)]
 pub struct Table {
     tallies: Summaries<Tally>,
     scale: Scale,
+    first_label: u64,
 }
 
 /// The measurements of one component. Methods that take an axis panic if the image lacks it.
@@ -73,12 +74,19 @@ impl Components {
     /// ```
     pub fn measure(&self, spacing: &[f64]) -> Result<Table, Error> {
         let scale = Scale::new(self.geometry, spacing)?;
-        let tallies = self.tallies();
-        Ok(Table { tallies, scale })
+        Ok(Table::new(self.tallies(), scale, 1))
     }
 }
 
 impl Table {
+    pub(crate) fn new(tallies: Summaries<Tally>, scale: Scale, first_label: u64) -> Self {
+        Self {
+            tallies,
+            scale,
+            first_label,
+        }
+    }
+
     /// The number of components.
     pub fn len(&self) -> usize {
         self.tallies.len()
@@ -89,11 +97,11 @@ impl Table {
         self.len() == 0
     }
 
-    /// The component with this label, if there is one. Labels count from 1.
+    /// The component with this label, if there is one.
     #[inline]
-    pub fn get(&self, label: usize) -> Option<Region<'_>> {
-        let exists = (1..=self.len()).contains(&label);
-        exists.then(|| self.row(label - 1))
+    pub fn get(&self, label: u64) -> Option<Region<'_>> {
+        let index = label.checked_sub(self.first_label)?;
+        (index < self.len() as u64).then(|| self.row(index as usize))
     }
 
     /// Every component.
@@ -109,7 +117,7 @@ impl Table {
     #[inline]
     pub fn row(&self, index: usize) -> Region<'_> {
         Region {
-            label: index as u64 + 1,
+            label: self.first_label + index as u64,
             tally: &self.tallies[index],
             scale: &self.scale,
         }

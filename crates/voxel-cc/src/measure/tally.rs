@@ -31,6 +31,24 @@ impl Tally {
         !self.bounds[slot] as usize..self.bounds[3 + slot] as usize
     }
 
+    /// A lone voxel.
+    #[inline]
+    pub fn of_voxel(position: [usize; 3], rank: u64) -> Self {
+        let [z, y, x] = position.map(|index| index as u32);
+        Self::of_run([z, y], [x, x + 1], [0; 2], rank)
+    }
+
+    /// Moves it into a larger image, where its own lies at `origin` and its first voxel has `rank`.
+    #[inline]
+    pub fn shift(&mut self, origin: [usize; 3], rank: u64) {
+        for (slot, origin) in origin.into_iter().enumerate() {
+            self.moments[slot] += origin as u64 * self.count;
+            self.bounds[slot] -= origin as u32;
+            self.bounds[3 + slot] += origin as u32;
+        }
+        self.first = First::at(rank);
+    }
+
     /// One run, given the faces that it shares with the rows behind and above.
     #[inline(always)]
     fn of_run([z, y]: [u32; 2], [start, stop]: [u32; 2], shared: [u32; 2], rank: u64) -> Self {

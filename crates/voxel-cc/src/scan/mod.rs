@@ -57,7 +57,7 @@ impl Job<'_> {
         let mut joins = seams.collect::<Vec<_>>().concat();
         let (label_of, count) = match joins.is_empty() {
             true => (Vec::new(), parts),
-            false => join(parts, &mut joins),
+            false => join(parts, &mut joins, 1),
         };
         let all_join = self.join == Join::Binary || matches!(&slabs[..], [only] if only.binary);
         let mut components = Components {
@@ -76,15 +76,15 @@ impl Job<'_> {
     }
 }
 
-/// Joins parts that were solved apart. Returns each one's label, from 1 in the order of the parts,
-/// and the number of labels.
-pub(crate) fn join(parts: usize, joins: &mut [[u64; 2]]) -> (Vec<u64>, usize) {
+/// Joins parts that were solved apart. Returns each one's number, from `first` in the order of the
+/// parts, and how many numbers there are. Threads, streams and blocks all end here.
+pub(crate) fn join(parts: usize, joins: &mut [[u64; 2]], first: u64) -> (Vec<u64>, usize) {
     let mut sets = RasterSets::with_capacity(parts);
     sets.grow(parts);
     joins
         .chunks_mut(512)
         .for_each(|batch| sets.union_all(batch));
-    sets.into_numbers(1)
+    sets.into_numbers(first)
 }
 
 /// The slab that holds a row.

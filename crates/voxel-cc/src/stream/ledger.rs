@@ -1,0 +1,172 @@
+//! The first sweep's record of each slab.
+
+use std::any::TypeId;
+use std::ops::Range;
+
+use super::StreamOptions;
+use super::scratch::{Scratch, Section};
+use super::sizes::Sizes;
+use crate::Error;
+use crate::measure::Scale;
+use crate::pieces::bytes::Decoder;
+use crate::pieces::{Bounds, Detail, Frame, Parts, Piece};
+
+/// What the first sweep leaves for the others.
+pub(super) struct Ledger {
+    pub frame: Frame,
+    pub scale: Scale,
+    pub detail: Detail,
+    pub intensity: Option<TypeId>,
+    pub scratch: Scratch,
+    pub steps: Vec<Step>,
+    pub sizes: Sizes,
+    pub runs: u64,
+}
+
+/// The joining of one slab to the open components.
+///
+/// Their parts, the open ones first, merge into *groups*. The *old* groups hold an open component,
+/// and so began in an earlier slab. They come before the *new* ones.
+pub(super) struct Step {
+    pub slices: Range<usize>,
+    /// The [`Groups`].
+    pub groups: Section,
+    /// The records of the old groups that close.
+    pub old: Section,
+    /// The records of the new groups that close.
+    pub new: Section,
+}
+
+/// How the parts of a [`Step`] merged.
+pub(super) struct Groups {
+    /// The group of each component that was open, then that of each of the slab's parts.
+    pub of_parts: Vec<u64>,
+    pub were_open: usize,
+    /// The groups that stay open, in order.
+    pub open: Vec<usize>,
+}
+
+impl Groups {
+    pub fn old_count(&self) -> usize {
+        let old = self.of_parts[..self.were_open].iter();
+        old.max().map_or(0, |&last| last as usize + 1)
+    }
+
+    pub fn count(&self) -> usize {
+        self.of_parts
+            .iter()
+            .max()
+            .map_or(0, |&last| last as usize + 1)
+    }
+
+    /// Visits a range of groups, each with its number among the open ones if it is one.
+    pub fn each(&self, groups: Range<usize>) -> impl Iterator<Item = (usize, Option<usize>)> {
+        let mut next = self.open.partition_point(|&open| open < groups.start);
+        groups.map(move |group| {
+            let open = (self.open.get(next) == Some(&group)).then_some(next);
+            next += usize::from(open.is_some());
+            (group, open)
+        })
+    }
+}
+
+impl Ledger {
+    pub fn new(frame: Frame, options: &StreamOptions, scratch: Scratch) -> Result<Self, Error> {
+        let is_periodic = frame.geometry.periodic.contains(&true);
+        Ok(Self {
+            scale: Scale::new(frame.geometry, &options.spacing)?,
+            frame,
+            detail: if is_periodic {
+                Detail::Spans
+            } else {
+                Detail::Measurements
+            },
+            intensity: options.intensity.map(|(of_type, _)| of_type),
+            scratch,
+            steps: Vec::new(),
+            sizes: Sizes::default(),
+            runs: 0,
+        })
+    }
+
+    /// The slot of the first axis.
+    pub fn slot(&self) -> usize {
+        self.frame.geometry.slot(0)
+    }
+
+    /// The voxels in a slice.
+    pub fn area(&self) -> usize {
+        self.frame.geometry.sides[self.slot() + 1..]
+            .iter()
+            .product()
+    }
+
+    /// The slices that have voxels and have not come yet.
+    pub fn slices_left(&self) -> Range<usize> {
+        let done = self.steps.last().map_or(0, |step| step.slices.end);
+        done..self.frame.geometry.sides[self.slot()] * self.area().min(1)
+    }
+
+    pub fn bounds(&self, slices: Range<usize>) -> Bounds {
+        let mut bounds = self.frame.geometry.sides.map(|side| 0..side);
+        bounds[self.slot()] = slices;
+        bounds
+    }
+
+    /// Joins a slab to the open components, stores what closes, and returns what is open now.
+    pub fn record(&mut self, open: Option<Piece>, slab: Piece) -> Result<Piece, Error> {
+        let slices = slab.bounds[self.slot()].clone();
+        let were_open = open.as_ref().map_or(0, |open| open.parts.len());
+        let mut piece = match open {
+            Some(mut open) => {
+                open.append(self.slot(), slab);
+                open
+            }
+            None => slab,
+        };
+        let of_parts = piece.settle();
+        let (records, open) = piece.shed();
+        let groups = Groups {
+            of_parts,
+            were_open,
+            open,
+        };
+
+        let closed = groups
+            .each(0..records.len())
+            .filter(|(_, open)| open.is_none());
+        let closed = Vec::from_iter(closed.map(|(group, _)| group));
+        closed
+            .iter()
+            .for_each(|&group| self.sizes.add(records.tallies[group].count));
+        let old_count = groups.old_count();
+        let (old, new) = closed.split_at(closed.partition_point(|&group| group < old_count));
+        self.steps.push(Step {
+            slices,
+            groups: self.scratch.write(|out| {
+                out.numbering(&groups.of_parts);
+                out.size(groups.were_open);
+                out.ascending(&groups.open);
+            })?,
+            old: self.scratch.write(|out| records.encode(old, out))?,
+            new: self.scratch.write(|out| records.encode(new, out))?,
+        });
+        Ok(piece)
+    }
+
+    pub fn groups(&mut self, step: usize) -> Result<Groups, Error> {
+        let bytes = self.scratch.read(self.steps[step].groups)?;
+        let mut bytes = Decoder(&bytes);
+        Ok(Groups {
+            of_parts: bytes.numbering()?,
+            were_open: bytes.size()?,
+            open: bytes.ascending()?,
+        })
+    }
+
+    /// Appends the records in a section.
+    pub fn read_parts(&mut self, section: Section, parts: &mut Parts) -> Result<(), Error> {
+        let bytes = self.scratch.read(section)?;
+        parts.decode(&mut Decoder(&bytes), &self.frame.geometry)
+    }
+}

@@ -1,0 +1,223 @@
+//! Labelling an image that arrives in slabs, within a budget of memory.
+//!
+//! Only the components that reach the latest slab's far face, the *open* ones, stay in memory.
+//! There are three sweeps, and only the first needs the image:
+//!
+//! 1. Forwards, in [`ledger`]. Each slab is joined to the open components, and what closes goes to the
+//!    scratch file.
+//! 2. Backwards, in [`fates`]. Each open component learns what became of it.
+//! 3. Forwards, in [`Census`]. Each slab gets the components that begin in it, whole and numbered.
+
+mod budget;
+mod census;
+mod fates;
+mod ledger;
+mod scratch;
+mod sizes;
+
+use std::any::TypeId;
+use std::io::{Read, Seek, Write};
+use std::ops::Range;
+
+use graph_model::Value;
+
+use self::budget::Budget;
+pub use self::census::{Census, Slab};
+use self::ledger::Ledger;
+use self::scratch::Scratch;
+use crate::measure::Levels;
+use crate::pieces::{Frame, Piece};
+use crate::{Components, Error, Options};
+
+/// How a [`Stream`] works, and what it records.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct StreamOptions {
+    memory: usize,
+    spacing: Vec<f64>,
+    intensity: Option<(TypeId, usize)>,
+}
+
+impl Default for StreamOptions {
+    fn default() -> Self {
+        Self {
+            memory: 1 << 30,
+            spacing: Vec::new(),
+            intensity: None,
+        }
+    }
+}
+
+impl StreamOptions {
+    /// Sets the bytes to stay within, the caller's copy of one [wanted](Stream::wanted) slab
+    /// included. The default is 1 GiB.
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.memory = bytes;
+        self
+    }
+
+    /// Sets a voxel's size along each axis, for the measurements.
+    pub fn spacing(mut self, spacing: &[f64]) -> Self {
+        self.spacing = spacing.to_vec();
+        self
+    }
+
+    /// Says that each slab comes [with an intensity image](Stream::push_with_intensity) of `U`.
+    pub fn intensity<U: Value>(mut self) -> Self {
+        self.intensity = Some((TypeId::of::<U>(), size_of::<U>()));
+        self
+    }
+}
+
+/// Finds and measures the components of an image that is fed in slabs along its first axis.
+///
+/// Labels and measurements are those of [`Components`], whatever the slabs' heights.
+/// [`Join::Delta`](crate::Join::Delta) and Fortran order are not supported.
+///
+/// ```
+/// use voxel_cc::{Options, Stream, StreamOptions};
+///
+/// let image = [1u8, 0, 1, 1, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 0];
+/// let scratch = std::io::Cursor::new(Vec::new()); // For a large image, a temporary file.
+/// let mut stream = Stream::new(&[5, 3], &Options::default(), &StreamOptions::default(), scratch)?;
+/// for row in image.chunks(3) {
+///     stream.push(row)?;
+/// }
+/// let census = stream.finish()?;
+/// assert_eq!(census.count(), 2);
+///
+/// let (mut sizes, mut labels) = (Vec::new(), Vec::new());
+/// for slab in census.slabs() {
+///     let slab = slab?;
+///     sizes.extend(slab.table().iter().map(|region| region.count()));
+///     let rows = slab.slices();
+///     labels.extend(slab.into_painter(&image[3 * rows.start..3 * rows.end])?.labels::<u8>()?);
+/// }
+/// assert_eq!((sizes, labels[13]), (vec![7, 1], 2));
+/// # Ok::<(), voxel_cc::Error>(())
+/// ```
+pub struct Stream<T> {
+    options: Options<T>,
+    ledger: Ledger,
+    budget: Budget,
+    /// The slabs so far, with only their open components.
+    open: Option<Piece>,
+    /// Whether a push has failed, which may have lost a slab.
+    failed: bool,
+}
+
+/// The intensities within the components of a stretch of a slab.
+type LevelsOf<'a> = dyn Fn(&Components, Range<usize>) -> Result<Vec<Levels>, Error> + 'a;
+
+impl<T: Value> Stream<T> {
+    /// Starts on an image of `shape`. The empty `scratch` file will take about 5 bytes for each
+    /// lone voxel and 100 for each other component, and as much again for intensities.
+    ///
+    /// A budget that cannot hold one slice is [refused](Error::Budget).
+    pub fn new(
+        shape: &[usize],
+        options: &Options<T>,
+        stream: &StreamOptions,
+        scratch: impl Read + Write + Seek + Send + 'static,
+    ) -> Result<Self, Error> {
+        let frame = Frame::new(shape, options)?;
+        let ledger = Ledger::new(frame, stream, Scratch::new(scratch))?;
+        Ok(Self {
+            options: options.clone(),
+            budget: Budget::new(&ledger, stream, size_of::<T>())?,
+            ledger,
+            open: None,
+            failed: false,
+        })
+    }
+
+    /// The next slab that suits the budget, as a range of the first axis. `None` at the end.
+    pub fn wanted(&self) -> Option<Range<usize>> {
+        let left = self.ledger.slices_left();
+        let height = self.budget.height(self.open.as_ref()).min(left.len());
+        (!left.is_empty()).then_some(left.start..left.start + height)
+    }
+
+    /// Takes the next whole slices: the [wanted](Self::wanted) ones, or any other number.
+    ///
+    /// Memory depends on the number of components. If those of one slice exceed the budget, the
+    /// [error](Error::Budget) says what they need. After any error the stream is of no more use.
+    pub fn push(&mut self, values: &[T]) -> Result<(), Error> {
+        self.take(values, None, &|_, _| Ok(Vec::new()))
+    }
+
+    /// Like [`push`](Self::push), with the same slices of the intensity image that the
+    /// [options](StreamOptions::intensity) announced.
+    pub fn push_with_intensity<U: Value>(
+        &mut self,
+        values: &[T],
+        intensity: &[U],
+    ) -> Result<(), Error> {
+        let (expected, found) = (values.len(), intensity.len());
+        self.take(
+            values,
+            Some(TypeId::of::<U>()),
+            &|components, voxels| match expected == found {
+                true => Ok(components.levels(&intensity[voxels])?.into_vec()),
+                false => Err(Error::Length { expected, found }),
+            },
+        )
+    }
+
+    /// Ends the image, and learns what became of every component that crossed a slab's face.
+    pub fn finish(mut self) -> Result<Census<T>, Error> {
+        if self.failed || self.wanted().is_some() {
+            return Err(Error::Slabs("some slices are missing"));
+        }
+        let fates = fates::trace(&mut self.ledger)?;
+        Ok(Census::new(self.options, self.ledger, fates))
+    }
+
+    fn take(
+        &mut self,
+        values: &[T],
+        intensity: Option<TypeId>,
+        levels: &LevelsOf,
+    ) -> Result<(), Error> {
+        let (area, left) = (self.ledger.area(), self.ledger.slices_left());
+        if std::mem::replace(&mut self.failed, true) {
+            return Err(Error::Slabs("an earlier slab failed"));
+        } else if intensity != self.ledger.intensity {
+            return Err(Error::Slabs("the intensity image is not as announced"));
+        } else if !values.len().is_multiple_of(area) || values.len() > left.len() * area {
+            return Err(Error::Slabs(
+                "a slab is not whole slices of what is left of the image",
+            ));
+        }
+
+        self.budget.hold(values.len(), self.open.as_ref());
+        let mut done = 0;
+        while let Some(wanted) = self.wanted().filter(|_| done < values.len()) {
+            let height = wanted.len().min((values.len() - done) / area);
+            let voxels = done..done + height * area;
+            let (frame, slab) = (self.ledger.frame, &values[voxels.clone()]);
+            let bounds = self.ledger.bounds(wanted.start..wanted.start + height);
+            let components = frame.scan(slab, &bounds, &self.options)?;
+            let faces = frame.face_runs(&components, &bounds);
+            if self.budget.admits(&components, faces, self.open.as_ref())? {
+                let mut piece = Piece::new(frame, bounds, &components, slab, self.ledger.detail);
+                piece.parts.levels = levels(&components, voxels.clone())?;
+                self.ledger.runs += components.run_count() as u64;
+                drop(components);
+                self.open = Some(self.ledger.record(self.open.take(), piece)?);
+                done = voxels.end;
+            }
+        }
+        self.failed = false;
+        Ok(())
+    }
+}
+
+impl<T> std::fmt::Debug for Stream<T> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Stream");
+        fields
+            .field("slices_left", &self.ledger.slices_left())
+            .finish_non_exhaustive()
+    }
+}
