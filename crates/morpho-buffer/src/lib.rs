@@ -13,7 +13,7 @@
 mod kernel;
 
 pub use bytemuck::Zeroable;
-pub use kernel::prefetch;
+pub use kernel::{prefetch, release_eagerly};
 
 /// An empty vector with room for `capacity` elements.
 pub fn with_capacity<T>(capacity: usize) -> Vec<T> {

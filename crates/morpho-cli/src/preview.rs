@@ -78,6 +78,11 @@ impl Preview {
         }
     }
 
+    /// The most bytes that a picture takes while it is drawn and saved.
+    pub fn memory(metadata: &Metadata) -> usize {
+        3 * size_of_val(&*Self::new(metadata).pixels)
+    }
+
     /// Colours the pixels that show a range of voxels, given each one's offset in the image.
     pub fn draw(&mut self, voxels: Range<usize>, colour: impl Fn(usize) -> Colour) {
         for Panel { slow, fast } in &self.panels {

@@ -54,12 +54,14 @@ pub enum Error {
     Memory(usize),
 
     /// A stream's budget of memory is too small.
-    #[error("a budget of {budget} bytes is too small for these slices, which need {needed}")]
+    #[error("a budget of {budget} bytes is too small: these slices need {least} to {enough}")]
     Budget {
-        /// The bytes to ask for instead.
-        needed: usize,
         /// The bytes that were given.
         budget: usize,
+        /// The bytes that the slices so far need.
+        least: usize,
+        /// The bytes that suffice for this shape, whatever the values.
+        enough: usize,
     },
 
     /// Streams and blocks lack this option.

@@ -20,6 +20,9 @@ const FACE_RUN: usize = 48;
 /// The bytes for a part beside its records: its numbers in each of the lists.
 const PART: usize = 64;
 
+/// The caller holds one slice, or at most the limit over this.
+const HELD_SHARE: usize = 4;
+
 pub(super) struct Budget {
     limit: usize,
     area: usize,
@@ -27,6 +30,8 @@ pub(super) struct Budget {
     voxel: usize,
     slice: usize,
     record: usize,
+    /// A limit that any image of this shape stays within.
+    enough: usize,
     /// The height that the density of components allowed last time.
     height: usize,
     /// The bytes of the slab that the caller holds.
@@ -43,7 +48,7 @@ impl Budget {
         } else {
             0
         };
-        let budget = Self {
+        let mut budget = Self {
             limit: options.memory,
             area,
             voxel,
@@ -53,11 +58,21 @@ impl Budget {
                     count.saturating_mul(*size).saturating_add(sum)
                 }),
             record: Parts::record_size(ledger.detail, options.intensity.is_some()),
+            enough: 0,
             height: (AMPLE_SLAB / area).max(1),
             held: 0,
         };
-        budget.check(budget.slice.saturating_mul(2).saturating_add(FIXED))?;
-        Ok(budget)
+        // At worst each run is a part, in a slab of one slice and on the faces that are open.
+        let rim = 2 * (rows + frame.geometry.width().min(area));
+        let open = runs * (1 + usize::from(frame.geometry.periodic[ledger.slot()]));
+        let worst = budget.cost(runs + open, 2 * runs + rim + open);
+        let least = budget.slice.saturating_mul(2).saturating_add(FIXED);
+        let worst = worst.saturating_add(least);
+        budget.enough = worst.saturating_add(worst / (HELD_SHARE - 1) + 1);
+        match least <= budget.limit {
+            true => Ok(budget),
+            false => Err(budget.refusal(least)),
+        }
     }
 
     /// The height for the next slab.
@@ -67,7 +82,8 @@ impl Budget {
         });
         // One slice is set aside for the links between threads.
         let slices = self.limit.saturating_sub(FIXED + kept) / self.slice;
-        slices.saturating_sub(1).clamp(1, self.height)
+        let held = self.limit / HELD_SHARE / (self.area * self.voxel);
+        slices.saturating_sub(1).min(held).clamp(1, self.height)
     }
 
     /// Notes that the caller holds so many voxels. Any beyond the wanted ones are its own affair.
@@ -82,18 +98,12 @@ impl Budget {
         face_runs: usize,
         open: Option<&Piece>,
     ) -> Result<bool, Error> {
-        let cost = |parts: usize, runs: usize| parts * (2 * self.record + PART) + runs * FACE_RUN;
         let (height, voxels) = (slab.geometry.voxels() / self.area, slab.geometry.voxels());
-        let own = slab.heap_bytes() + cost(slab.part_count(), face_runs);
-        let others = FIXED + open.map_or(0, |open| cost(open.parts.len(), open.face_runs()));
+        let own = slab.heap_bytes() + self.cost(slab.part_count(), face_runs);
+        let others = FIXED + open.map_or(0, |open| self.cost(open.parts.len(), open.face_runs()));
         let fits = self.held + own + others <= self.limit;
         if !fits && height == 1 {
-            // Later slices may have more components, and a larger budget has the caller hold more.
-            let needed = self.held + own + others;
-            return Err(Error::Budget {
-                needed: needed + needed / 2,
-                budget: self.limit,
-            });
+            return Err(self.refusal(self.held + own + others));
         }
         // Faces cost the same at any height, so this errs low when slabs are thin, and recovers.
         let room = self.limit.saturating_sub(others) as f64;
@@ -107,10 +117,18 @@ impl Budget {
         Ok(fits)
     }
 
-    fn check(&self, needed: usize) -> Result<(), Error> {
-        let budget = self.limit;
-        (needed <= budget)
-            .then_some(())
-            .ok_or(Error::Budget { needed, budget })
+    /// The bytes for recording so many parts, with so many runs on their faces.
+    fn cost(&self, parts: usize, face_runs: usize) -> usize {
+        let parts = parts.saturating_mul(2 * self.record + PART);
+        parts.saturating_add(face_runs.saturating_mul(FACE_RUN))
+    }
+
+    fn refusal(&self, least: usize) -> Error {
+        debug_assert!(self.limit < self.enough);
+        Error::Budget {
+            budget: self.limit,
+            least: least.min(self.enough),
+            enough: self.enough,
+        }
     }
 }

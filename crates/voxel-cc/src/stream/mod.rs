@@ -102,6 +102,8 @@ pub struct Stream<T> {
     budget: Budget,
     /// The slabs so far, with only their open components.
     open: Option<Piece>,
+    /// In an image of one axis, the latest voxel. Its run may go on in the next slab.
+    last: Option<T>,
     /// Whether a push has failed, which may have lost a slab.
     failed: bool,
 }
@@ -127,6 +129,7 @@ impl<T: Value> Stream<T> {
             budget: Budget::new(&ledger, stream, size_of::<T>())?,
             ledger,
             open: None,
+            last: None,
             failed: false,
         })
     }
@@ -202,7 +205,8 @@ impl<T: Value> Stream<T> {
             if self.budget.admits(&components, faces, self.open.as_ref())? {
                 let mut piece = Piece::new(frame, bounds, &components, slab, self.ledger.detail);
                 piece.parts.levels = levels(&components, voxels.clone())?;
-                self.ledger.runs += components.run_count() as u64;
+                let runs = components.run_count() as u64 - self.continued_runs(slab);
+                self.ledger.runs += runs;
                 drop(components);
                 self.open = Some(self.ledger.record(self.open.take(), piece)?);
                 done = voxels.end;
@@ -210,6 +214,17 @@ impl<T: Value> Stream<T> {
         }
         self.failed = false;
         Ok(())
+    }
+
+    /// How many of the next slab's runs began before it.
+    fn continued_runs(&mut self, slab: &[T]) -> u64 {
+        let (frame, foreground) = (self.ledger.frame, self.options.foreground);
+        let last = slab.last().copied().filter(|_| frame.geometry.axes == 1);
+        let before = std::mem::replace(&mut self.last, last);
+        u64::from(before.is_some_and(|before| {
+            let are_on = foreground.contains(before) && foreground.contains(slab[0]);
+            are_on && (frame.binary || before == slab[0])
+        }))
     }
 }
 

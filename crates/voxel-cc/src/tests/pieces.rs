@@ -222,19 +222,13 @@ fn a_tight_budget_thins_the_slabs_or_says_what_is_needed() {
         let census = stream.finish()?;
         Ok((census.count(), census.slabs().count()))
     };
-    let (mut memory, mut refusals) = (1000, 0);
-    let (count, slabs) = loop {
-        match count_within(memory) {
-            Err(Error::Budget { needed, .. }) if needed > memory => memory = needed,
-            outcome => break outcome.unwrap(),
-        }
-        refusals += 1;
+    let Err(Error::Budget { least, enough, .. }) = count_within(1000) else {
+        panic!("1000 bytes are accepted");
     };
+    assert!(matches!(count_within(least), Err(Error::Budget { .. })));
+    let (count, slabs) = count_within(enough).unwrap();
     assert_eq!(count, 200_000);
-    assert!(
-        (1..=3).contains(&refusals) && slabs >= 20,
-        "{refusals} refusals, {slabs} slabs"
-    );
+    assert!(slabs >= 20, "{slabs} slabs");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use super::Job;
 use crate::preview::{Preview, label_colour};
 
 /// About how many voxels are painted at a time.
-pub const STRETCH: usize = 1 << 21;
+const STRETCH: usize = 1 << 20;
 
 /// The outputs that show labels.
 pub struct Canvas {
@@ -25,10 +25,8 @@ impl Job<'_> {
     /// Starts the label image and the preview, unless neither is wanted.
     pub(super) fn canvas(&self, components: u64) -> Result<Option<Canvas>> {
         let flags = self.flags;
-        let dtype = match flags.output {
-            Some(_) => flags.label_type(components),
-            None if flags.preview.is_some() => Dtype::U64,
-            None => return Ok(None),
+        let Some(dtype) = self.canvas_type(components) else {
+            return Ok(None);
         };
         let metadata = self.metadata.derived(dtype);
         let writer = flags
@@ -39,9 +37,30 @@ impl Job<'_> {
             writer: writer.transpose()?,
             preview: flags.preview.as_ref().map(|_| Preview::new(&metadata)),
             dtype,
-            width: metadata.shape().last().map_or(1, |&width| width.max(1)),
+            width: self.width(),
             done: 0,
         }))
+    }
+
+    /// The most bytes that painting takes, apart from the preview itself.
+    pub(super) fn canvas_memory(&self) -> Result<usize> {
+        let voxels = self.metadata.shape().iter().product::<usize>();
+        let Some(dtype) = self.canvas_type(voxels as u64) else {
+            return Ok(0);
+        };
+        Ok(STRETCH.next_multiple_of(self.width()) * dtype.size())
+    }
+
+    fn canvas_type(&self, components: u64) -> Option<Dtype> {
+        match self.flags.output {
+            Some(_) => Some(self.flags.label_type(components)),
+            None => self.flags.preview.as_ref().map(|_| Dtype::U64),
+        }
+    }
+
+    fn width(&self) -> usize {
+        let shape = self.metadata.shape();
+        shape.last().map_or(1, |&width| width.max(1))
     }
 
     /// Completes the label image and the preview.

@@ -2,16 +2,20 @@
 
 mod canvas;
 mod edges;
+mod memory;
 mod rule;
+mod streamed;
 mod voxels;
 mod whole;
 
 use std::path::PathBuf;
 
 use anyhow::Result;
-use morpho_io::{Dtype, Metadata, Reader, dispatch_dtype};
+use graph_model::Value;
+use morpho_io::{Dtype, Element, Metadata, Reader, dispatch_dtype};
 use serde_json::json;
 
+use self::memory::Memory;
 use self::rule::Rule;
 use self::voxels::Voxels;
 use crate::console::{Console, counted};
@@ -29,7 +33,8 @@ use crate::outputs::Outputs;
 Examples:
   morpho label nuclei.tif --threshold otsu --min-size 50 --table nuclei.csv --preview nuclei.png
   morpho label rock.raw --raw-shape 1000,1000,1000 --raw-type bit --connectivity 6 --json
-  morpho label cells.nrrd -o labels.nrrd --contacts contacts.csv")]
+  morpho label cells.nrrd -o labels.nrrd --contacts contacts.csv
+  morpho label scan.zarr --threshold 900 -o labels.zarr --table pores.csv --memory 2GiB")]
 pub struct Label {
     #[command(flatten)]
     input: Input,
@@ -67,6 +72,8 @@ pub struct Label {
     /// Keep only this many components, the largest.
     #[arg(long, value_name = "K", help_heading = "Cleaning")]
     largest: Option<usize>,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -102,7 +109,7 @@ impl Label {
             return self.label_edges(console);
         }
         let mut job = self.open(console)?;
-        let summary = dispatch_dtype!(job.voxels.dtype(), T => job.label_whole::<T>()?);
+        let summary = dispatch_dtype!(job.voxels.dtype(), T => job.label::<T>()?);
         job.outputs.commit()?;
         summary.print(console)
     }
@@ -141,6 +148,15 @@ impl Label {
 }
 
 impl Job<'_> {
+    fn label<T: Value + Element>(&mut self) -> Result<Summary> {
+        if self.holds_whole()?
+            && let Some(summary) = self.label_whole::<T>()?
+        {
+            return Ok(summary);
+        }
+        self.label_in_slabs::<T>()
+    }
+
     fn spacing(&self) -> &[f64] {
         self.metadata.spacing().unwrap_or_default()
     }

@@ -119,6 +119,10 @@ impl Rule {
         self.threshold.is_some() || self.delta.is_some()
     }
 
+    pub fn has_delta(&self) -> bool {
+        self.delta.is_some()
+    }
+
     /// The options for an image of so many axes. `otsu` is called only if it is needed.
     pub fn options<T: Value>(
         &self,
@@ -196,7 +200,7 @@ impl Rule {
         }))
     }
 
-    fn join(&self) -> Join {
+    pub fn join(&self) -> Join {
         match self.delta {
             Some(delta) => Join::Delta(delta),
             None if self.binary || self.threshold.is_some() => Join::Binary,

@@ -43,6 +43,12 @@ impl Voxels {
         }
     }
 
+    /// Shortens a range of the first axis to end with a chunk of the file, if it holds such an end.
+    pub fn aligned(&self, slices: Range<usize>) -> Range<usize> {
+        let end = slices.end - slices.end % self.reader.chunk_depth();
+        slices.start..if end > slices.start { end } else { slices.end }
+    }
+
     /// Reads a range of the first axis. `T` must be the [`dtype`](Self::dtype).
     pub fn read<T: Element>(&mut self, slices: Range<usize>) -> Result<Vec<T>> {
         let array = self.reader.read_slab(slices)?;

@@ -12,7 +12,8 @@ use crate::csv::Csv;
 use crate::regions::{self, Cells, RegionTable};
 
 impl Job<'_> {
-    pub(super) fn label_whole<T: Value + Element>(&mut self) -> Result<Summary> {
+    /// Gives up, with nothing written, if there are too many components to measure at once.
+    pub(super) fn label_whole<T: Value + Element>(&mut self) -> Result<Option<Summary>> {
         let (flags, console) = (self.flags, self.console);
         let shape = self.metadata.shape().to_vec();
         let mut values: Vec<T> = console.during("reading", || self.voxels.read(0..shape[0]))?;
@@ -26,6 +27,9 @@ impl Job<'_> {
             }
             Components::new(&values, &shape, &options)
         })?;
+        if !self.holds_table(components.count()) {
+            return Ok(None);
+        }
         if let Some(min_size) = flags.min_size {
             components.remove_small(min_size);
         }
@@ -44,7 +48,7 @@ impl Job<'_> {
             })?;
         }
         drop(values);
-        self.write_the_rest(components)
+        self.write_the_rest(components).map(Some)
     }
 
     fn write_table(

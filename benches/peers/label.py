@@ -1,0 +1,78 @@
+"""Labelling and measuring with cc3d, OpenCV, SciPy and scikit-image."""
+
+import itertools
+from typing import Any
+
+import cc3d
+import cv2
+import numpy as np
+from scipy import ndimage
+from skimage.filters import threshold_otsu
+
+from peers import Array, Timed
+
+
+def wide(labels: Array) -> Array:
+    return labels.astype(np.uint32, copy=False)
+
+
+def structure(axes: int, neighbours: int) -> Array:
+    reach = {4: 1, 8: 2, 6: 1, 18: 2, 26: 3}[neighbours]
+    return np.asarray(ndimage.generate_binary_structure(axes, reach))
+
+
+def with_cc3d(image: Array, neighbours: int, **options: Any) -> Timed:
+    """cc3d chooses its own label type, which is faster than any fixed one."""
+    return Timed(lambda: cc3d.connected_components(image, connectivity=neighbours, **options), wide)
+
+
+def with_scipy(image: Array, neighbours: int) -> Timed:
+    cross = structure(image.ndim, neighbours)
+    return Timed(lambda: ndimage.label(image, cross)[0], wide)
+
+
+def with_opencv(image: Array, neighbours: int, threads: int) -> Timed:
+    cv2.setNumThreads(threads)
+    return Timed(lambda: cv2.connectedComponents(image, connectivity=neighbours)[1], wide)
+
+
+def statistics(image: Array, neighbours: int, **options: Any) -> Timed:
+    """A row for each component: its count, its centroid, and its start and stop on each axis."""
+
+    def call() -> Any:
+        labels = cc3d.connected_components(image, connectivity=neighbours, **options)
+        return cc3d.statistics(labels, no_slice_conversion=True)
+
+    def finish(found: Any) -> Array:
+        boxes = found["bounding_boxes"] + [0, 1] * image.ndim
+        return np.column_stack([found["voxel_counts"], found["centroids"], boxes])[1:]
+
+    return Timed(call, finish)
+
+
+def count(image: Array, neighbours: int, **options: Any) -> Timed:
+    return Timed(
+        lambda: cc3d.connected_components(image, connectivity=neighbours, return_N=True, **options),
+        lambda result: np.array([result[1]], np.uint64),
+    )
+
+
+def intensities(labels: Array, image: Array) -> Array:
+    ids = np.arange(1, labels.max() + 1)
+    measures = [ndimage.minimum, ndimage.maximum, ndimage.mean]
+    return np.column_stack([measure(image, labels, ids) for measure in measures]).astype(float)
+
+
+def contacts(labels: Array, spacing: list[float]) -> Array:
+    """A row for each pair of labels, in order, with their shared area."""
+    areas = cc3d.contacts(np.asfortranarray(labels), connectivity=6, anisotropy=tuple(spacing))
+    rows = sorted([*sorted(pair), area] for pair, area in areas.items())
+    return np.array(list(itertools.chain(*rows)), float)
+
+
+def fill_holes(mask: Array) -> Array:
+    return np.asarray(ndimage.binary_fill_holes(mask), np.uint8)
+
+
+def otsu(image: Array) -> Array:
+    return np.array([threshold_otsu(image)], image.dtype)

@@ -1,0 +1,6 @@
+//! Drives the real binary, as a user would.
+
+mod support;
+
+mod label;
+mod streaming;
