@@ -48,7 +48,12 @@ impl Job<'_> {
         let Some(dtype) = self.canvas_type(voxels as u64) else {
             return Ok(0);
         };
-        Ok(STRETCH.next_multiple_of(self.width()) * dtype.size())
+        let stretch = STRETCH.next_multiple_of(self.width()) * dtype.size();
+        let Some(path) = &self.flags.output else {
+            return Ok(stretch);
+        };
+        let writer = Writer::create(path, &self.metadata.derived(dtype))?;
+        Ok(stretch + writer.working_memory() as usize)
     }
 
     fn canvas_type(&self, components: u64) -> Option<Dtype> {

@@ -46,17 +46,11 @@ impl Job<'_> {
         let intensity = intensity.map_or(0, |reader| reader.metadata().dtype().size());
         let voxel = self.expansion() * self.voxels.dtype().size().max(intensity) + VOXEL;
         let voxels: usize = self.metadata.shape().iter().product();
-        let needs_whole = [
-            ("--delta", flags.rule.has_delta()),
-            ("--fill-holes", flags.fill_holes),
-            ("--contacts", flags.contacts.is_some()),
-        ];
-        let needs_whole = needs_whole.iter().find(|(_, is_given)| *is_given);
-        match (needs_whole, flags.memory.memory) {
+        match (self.flag_against_slabs(), flags.memory.memory) {
             (None, None) => Ok(is_free(voxels.saturating_mul(voxel))),
             (None, Some(_)) => Ok(false),
             (Some(_), None) => Ok(true),
-            (Some((flag, _)), Some(budget)) => {
+            (Some(flag), Some(budget)) => {
                 let is_measured = flags.table.is_some() || flags.contacts.is_some();
                 let voxel = voxel + if is_measured { COMPONENT } else { 0 };
                 let needed = voxels
@@ -73,12 +67,16 @@ impl Job<'_> {
 
     /// Whether there is room to measure so many components at once, or else no other way.
     pub(super) fn holds_table(&self, components: usize) -> bool {
-        let flags = self.flags;
-        flags.table.is_none()
-            || flags.rule.has_delta()
-            || flags.fill_holes
-            || flags.contacts.is_some()
+        self.flags.table.is_none()
+            || self.flag_against_slabs().is_some()
             || is_free(components.saturating_mul(COMPONENT))
+    }
+
+    fn flag_against_slabs(&self) -> Option<&'static str> {
+        let flags = self.flags;
+        (flags.rule.has_delta().then_some("--delta"))
+            .or(flags.fill_holes.then_some("--fill-holes"))
+            .or(flags.contacts.as_ref().map(|_| "--contacts"))
     }
 
     pub(super) fn budget(&self) -> Result<Budget> {
@@ -98,7 +96,11 @@ impl Job<'_> {
     fn overhead(&self) -> Result<usize> {
         let preview = self.flags.preview.as_ref();
         let preview = preview.map_or(0, |_| Preview::memory(&self.metadata));
-        Ok(PROGRAM + THREAD * rayon::current_num_threads() + self.canvas_memory()? + preview)
+        let readers = [self.voxels.reader()].into_iter().chain(&self.intensity);
+        let depth = self.metadata.shape()[0];
+        let readers: u64 = readers.map(|reader| reader.working_memory(depth)).sum();
+        let program = PROGRAM + THREAD * rayon::current_num_threads();
+        Ok(saturate(readers).saturating_add(program + self.canvas_memory()? + preview))
     }
 
     fn expansion(&self) -> usize {

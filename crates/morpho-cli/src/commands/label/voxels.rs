@@ -34,6 +34,10 @@ impl Voxels {
         })
     }
 
+    pub fn reader(&self) -> &Reader {
+        &self.reader
+    }
+
     /// The type of the values that are read.
     pub fn dtype(&self) -> Dtype {
         match (self.packs_colours, self.reader.metadata().dtype()) {
