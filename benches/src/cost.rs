@@ -85,3 +85,14 @@ fn return_free_memory() {
         libc::malloc_trim(0);
     }
 }
+
+/// Has all threads allocate from one arena. glibc never trims the top of the others, so a call in
+/// a thread pool would reuse tens of megabytes without being charged for them.
+#[allow(unsafe_code)]
+pub(crate) fn share_one_arena() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only sets a limit that the allocator reads when a thread first allocates.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}

@@ -53,6 +53,7 @@ pub fn main(
 ) -> Result<()> {
     match Mode::parse() {
         Mode::Bench(options) => {
+            cost::share_one_arena();
             let mut report = Report::new(suite, options);
             bench(&mut report)?;
             report.finish()
