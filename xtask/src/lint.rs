@@ -19,5 +19,5 @@ pub fn lint() -> Result<()> {
     let python = python()?;
     run(command(&python).args(["-m", "ruff", "check"]))?;
     run(command(&python).args(["-m", "ruff", "format", "--check", "crates", "benches"]))?;
-    run(command(&python).args(["-m", "mypy", "benches/peers"]))
+    run(command(&python).args(["-m", "mypy", "benches/peers", "crates/morpho-py/python"]))
 }

@@ -4,6 +4,7 @@ mod layering;
 mod lint;
 mod shell;
 mod suites;
+mod wheel;
 
 use anyhow::Result;
 use clap::Parser;
@@ -14,8 +15,14 @@ use crate::shell::{cargo, run};
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Run every test.
+    /// Run every test: those of the crates, then those of the Python package.
     Test,
+    /// Build the Python package's wheel, check its stubs and run its tests.
+    Pytest {
+        /// Passed on to pytest, such as `-k label`.
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Run rustfmt, clippy, rustdoc, ruff and mypy, and check the crates' layering.
     Lint,
     /// Time Morpho beside its peers, and check that the answers agree.
@@ -29,7 +36,11 @@ enum Task {
 
 fn main() -> Result<()> {
     match Task::parse() {
-        Task::Test => run(cargo().args(["test", "--workspace"])),
+        Task::Test => {
+            run(cargo().args(["test", "--workspace"]))?;
+            wheel::test(&[])
+        }
+        Task::Pytest { arguments } => wheel::test(&arguments),
         Task::Lint => lint::lint(),
         Task::Bench(options) => suites::bench(&options),
         Task::Compare { suite } => suites::compare(suite.as_deref()),

@@ -30,6 +30,10 @@ pub fn command(program: impl AsRef<Path>) -> Command {
             command.env_remove(name);
         }
     }
+    // Cargo and maturin would describe different interpreters to PyO3, which would then be built
+    // again at every turn. The stable ABI needs none.
+    command.env("PYO3_NO_PYTHON", "1");
+    command.env("PYO3_BUILD_EXTENSION_MODULE", "1");
     command
 }
 

@@ -48,7 +48,7 @@ pub fn bench(options: &Bench) -> Result<()> {
 /// Runs the comparisons on the build that the tests use, so with its assertions.
 pub fn compare(suite: Option<&str>) -> Result<()> {
     let suites = chosen(suite)?;
-    run(cargo().args(["build", "--workspace", "--all-targets"]))?;
+    run(cargo().args(["build", "--workspace", "--bins", "--examples"]))?;
     for suite in suites {
         run(built("debug", &suite)?.arg("compare"))?;
     }

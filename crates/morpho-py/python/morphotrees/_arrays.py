@@ -1,0 +1,112 @@
+"""From whatever the caller has to the arrays that the compiled code reads, and back."""
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+DType = np.dtype[Any]
+Order = Literal["C", "F"]
+Table = dict[str, Array]
+
+# The types that are read in place.
+_NATIVE = frozenset(np.dtype(code) for code in "bhilqBHILQfd")
+
+
+def as_real(value: ArrayLike, name: str) -> Array:
+    """Returns a plain array of booleans, integers or floats, without a copy where it can."""
+    array = value if type(value) is np.ndarray else _convert(value, name)
+    if array.dtype.kind not in "buif":
+        found = array.dtype if array.ndim else type(value).__name__
+        raise TypeError(f"{name} must hold booleans, integers or floats, not {found}")
+    return array
+
+
+def _convert(value: Any, name: str) -> Array:
+    if np.ma.is_masked(value):
+        raise TypeError(f"{name} has masked entries: choose their value with its filled() method")
+    try:
+        if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
+            return np.from_dlpack(value)
+        return np.asarray(value)
+    except (BufferError, RuntimeError) as error:
+        raise TypeError(f"{name} cannot be read as an array: {error}") from error
+
+
+def as_image(value: ArrayLike, name: str = "image") -> Array:
+    """Like `as_real`, for an array of 1 to 3 axes."""
+    array = as_real(value, name)
+    if not 1 <= array.ndim <= 3:
+        raise ValueError(f"{name} must have 1 to 3 axes, not the shape {array.shape}")
+    return array
+
+
+def as_shaped(value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
+    """Like `as_real`, for an array of exactly this shape."""
+    array = as_real(value, name)
+    if array.shape != shape:
+        raise ValueError(f"{name} must have the shape {shape}, not {array.shape}")
+    return array
+
+
+def as_flags(value: ArrayLike, name: str, shape: tuple[int, ...]) -> Array:
+    """Returns a byte for each entry, which is 0 where the entry is."""
+    return plain(as_shaped(value, name, shape).astype(bool, copy=False), any_true=True)
+
+
+def as_indices(array: Array, name: str) -> Array:
+    """Returns whole numbers from 0 as `uint32`."""
+    if array.dtype.kind == "f" and (array != np.trunc(array)).any():
+        raise ValueError(f"{name} must be whole numbers")
+    for end in (array.min().item(), array.max().item()) if array.size else ():
+        if not 0 <= end < 2**32:
+            raise ValueError(f"{name} must lie between 0 and {2**32 - 1}, and {end} does not")
+    return plain(array.astype(np.uint32, copy=False))
+
+
+def order_of(array: Array) -> Order:
+    """The order that an array has, or can be copied into the fastest."""
+    flags = array.flags
+    if flags.c_contiguous:
+        return "C"
+    return "F" if flags.f_contiguous or 0 < abs(array.strides[0]) < abs(array.strides[-1]) else "C"
+
+
+def plain(array: Array, order: Order = "C", *, any_true: bool = False) -> Array:
+    """Returns the same values, aligned, contiguous and in one of the ten types that Rust has.
+
+    NumPy takes any byte but 0 for true. These become 1, unless the reader accepts `any_true`.
+    """
+    if array.dtype not in _NATIVE:
+        array = _retyped(array, order, any_true)
+    array = np.asarray(array, order=order)
+    return array if array.flags.aligned else array.copy(order)
+
+
+def _retyped(array: Array, order: Order, any_true: bool) -> Array:
+    dtype = array.dtype
+    if dtype.kind == "b":
+        flags = np.asarray(array.view(np.uint8), order=order)
+        return flags if any_true or flags.max(initial=0) <= 1 else np.minimum(flags, 1)
+    if dtype.kind != "f" or dtype.itemsize in (4, 8):
+        return array.astype(dtype.newbyteorder("="), order)
+    if dtype.itemsize == 2:
+        return array.astype(np.float32, order)
+    with np.errstate(over="ignore", under="ignore"):
+        narrow = array.astype(np.float64, order)
+    if not np.array_equal(narrow, array, equal_nan=True):
+        raise ValueError(f"some {dtype} values do not fit in float64: round them with astype()")
+    return narrow
+
+
+def restored(values: Array, dtype: DType) -> Array:
+    """Undoes the change of type that `plain` made, but not that of byte order."""
+    if dtype.kind == "b":
+        return values.view(bool)
+    return values.astype(dtype.newbyteorder("="), copy=False)
+
+
+def restored_like(values: Array, image: Array, order: Order = "C") -> Array:
+    """Gives a flat result the type and shape of the image that it was made from."""
+    return restored(values, image.dtype).reshape(image.shape, order=order)

@@ -1,0 +1,226 @@
+"""Labelling connected components, and removing or filling them."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from . import _core
+from ._arrays import Array, DType, as_image, order_of, plain, restored_like
+from ._rule import make_rule, voxels_for
+from ._scalars import Periodic, at_least, whole
+
+_UINT32, _UINT64 = np.dtype(np.uint32), np.dtype(np.uint64)
+
+
+def label(
+    image: ArrayLike,
+    *,
+    connectivity: int | None = None,
+    binary: bool = False,
+    delta: float | None = None,
+    periodic: Periodic = False,
+    background: float | None = 0,
+    threshold: float | None = None,
+    dtype: DTypeLike | None = None,
+    threads: int | None = None,
+) -> tuple[Array, int]:
+    """Label the connected components of an image: by default, its regions of equal value.
+
+    Parameters
+    ----------
+    image
+        An array of 1 to 3 axes. It is read in place if it is contiguous in C or Fortran order.
+    connectivity
+        4 or 8 in 2-D; 6, 18 or 26 in 3-D. The default is 8 or 26.
+    binary
+        Join all values other than the background.
+    delta
+        Join values that differ by at most this much.
+    periodic
+        Whether the axes wrap around: one flag for all, or one for each.
+    background
+        The value that belongs to no component, or None. NaN never belongs to one.
+    threshold
+        Take the values strictly above this for foreground, and join them all (or by `delta`).
+    dtype
+        The integer type of the labels. The default is `uint32`, or `uint64` if that is needed.
+    threads
+        The most threads to use. The default is all cores.
+
+    Returns
+    -------
+    labels
+        0 for the background, and 1 to `count` in raster order of each component's first voxel.
+        A Fortran-ordered image gets Fortran-ordered labels, with the same numbers.
+    count
+        The number of components.
+
+    Examples
+    --------
+    >>> mt.label([3, 3, 4, 0, 3])
+    (array([1, 1, 2, 0, 3], dtype=uint32), 3)
+    >>> mt.label([3, 3, 4, 0, 3], binary=True, periodic=True)
+    (array([1, 1, 1, 0, 1], dtype=uint32), 1)
+    """
+    image = as_image(image)
+    chosen: DType | None = None if dtype is None else np.dtype(dtype)
+    if chosen is not None and chosen.kind not in "ui":
+        raise TypeError(f"labels need an integer dtype, not {chosen}")
+    rule = make_rule(
+        image.dtype, image.ndim, connectivity, binary, delta, periodic, background, threshold
+    )
+    voxels, order = voxels_for(image, rule)
+    components = _core.Components(voxels, rule, threads)
+    count = components.count
+    if chosen is None:
+        labels = components.labels(label_dtype(count).itemsize)
+    elif count > np.iinfo(chosen).max:
+        raise ValueError(f"{count} components do not fit in {chosen} labels")
+    else:
+        labels = components.labels(chosen.itemsize).view(chosen.newbyteorder("="))
+        labels = labels.astype(chosen, copy=False)
+    return labels.reshape(image.shape, order=order), count
+
+
+def label_dtype(count: int) -> DType:
+    """The default type for the labels of so many components."""
+    return _UINT32 if count < 2**32 else _UINT64
+
+
+def remove_small(
+    image: ArrayLike,
+    min_size: float,
+    *,
+    connectivity: int | None = None,
+    binary: bool = False,
+    delta: float | None = None,
+    periodic: Periodic = False,
+    background: float = 0,
+    threads: int | None = None,
+) -> Array:
+    """Return a copy of the image with only the components of at least `min_size` voxels.
+
+    The others become background. The options are those of `label`.
+
+    Examples
+    --------
+    >>> mt.remove_small([7, 7, 7, 0, 7, 0, 9, 9], 2)
+    array([7, 7, 7, 0, 0, 0, 9, 9])
+    """
+    least = at_least(min_size, "min_size")
+    options = connectivity, binary, delta, periodic, background
+    return _without(image, options, lambda found: found.remove_small(least), threads)
+
+
+def keep_largest(
+    image: ArrayLike,
+    k: int = 1,
+    *,
+    connectivity: int | None = None,
+    binary: bool = False,
+    delta: float | None = None,
+    periodic: Periodic = False,
+    background: float = 0,
+    threads: int | None = None,
+) -> Array:
+    """Return a copy of the image with only the `k` components that have the most voxels.
+
+    Among equals, the first in raster order stay. The options are those of `label`.
+
+    Examples
+    --------
+    >>> mt.keep_largest([7, 0, 7, 7, 0, 9, 9], 1)
+    array([0, 0, 7, 7, 0, 0, 0])
+    """
+    count = whole(k, "k")
+    options = connectivity, binary, delta, periodic, background
+    return _without(image, options, lambda found: found.keep_largest(count), threads)
+
+
+def _without(
+    image: ArrayLike,
+    options: tuple[int | None, bool, float | None, Periodic, float],
+    drop: Callable[[_core.Components], None],
+    threads: int | None,
+) -> Array:
+    image = as_image(image)
+    rule = make_rule(image.dtype, image.ndim, *options)
+    if rule.background is None:
+        raise ValueError(f"{image.dtype} cannot hold the background {options[-1]}")
+    voxels, order = voxels_for(image, rule)
+    components = _core.Components(voxels, rule, threads)
+    drop(components)
+    return restored_like(components.erase_dropped(voxels, rule.background), image, order)
+
+
+def fill_holes(
+    image: ArrayLike,
+    *,
+    binary: bool = False,
+    periodic: Periodic = False,
+    background: float = 0,
+    threads: int | None = None,
+) -> Array:
+    """Return a copy of the image with its holes filled.
+
+    A hole is a face-connected piece of background that neither touches the border nor spans a
+    periodic axis. It takes the value of its wall. If the wall has several values the hole stays,
+    unless `binary` is set: then it takes the greatest.
+
+    Examples
+    --------
+    >>> mt.fill_holes([0, 4, 0, 0, 4, 0, 5, 0])
+    array([0, 4, 4, 4, 4, 0, 5, 0])
+    """
+    image = as_image(image)
+    rule = make_rule(image.dtype, image.ndim, None, binary, None, periodic, background)
+    voxels, order = voxels_for(image, rule)
+    return restored_like(_core.fill_holes(voxels, rule, threads), image, order)
+
+
+def spans(
+    image: ArrayLike,
+    *,
+    connectivity: int | None = None,
+    binary: bool = False,
+    delta: float | None = None,
+    periodic: Periodic = False,
+    background: float | None = 0,
+    threshold: float | None = None,
+    threads: int | None = None,
+) -> list[Array]:
+    """For each axis, list the components that cross it from end to end: those that percolate.
+
+    The options and the numbers are those of `label`, but no label image is made.
+
+    Examples
+    --------
+    >>> [labels.tolist() for labels in mt.spans([[1, 0, 0], [0, 0, 0], [1, 1, 1]])]
+    [[], [2]]
+    """
+    image = as_image(image)
+    rule = make_rule(
+        image.dtype, image.ndim, connectivity, binary, delta, periodic, background, threshold
+    )
+    components = _core.Components(voxels_for(image, rule)[0], rule, threads)
+    return [labels.astype(label_dtype(components.count)) for labels in components.spans()]
+
+
+def otsu_threshold(image: ArrayLike, *, threads: int | None = None) -> float:
+    """Return the threshold that best splits the finite values in two, by Otsu's method.
+
+    The foreground is strictly above it. An integer image gives an integer.
+
+    Examples
+    --------
+    >>> image = np.array([10, 12, 90, 11, 95, 97])
+    >>> mt.label(image, threshold=mt.otsu_threshold(image))
+    (array([0, 0, 1, 0, 2, 2], dtype=uint32), 2)
+    """
+    image = as_image(image)
+    found = _core.otsu_threshold(plain(image, order_of(image)), threads)
+    if not found.size:
+        raise ValueError("the image has no finite value")
+    threshold: float = found.item()
+    return threshold

@@ -1,0 +1,228 @@
+"""Attribute openings and closings, and extrema, in one call."""
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arrays import Array, as_image, plain, restored_like
+from ._domain import Domain
+from ._scalars import Periodic, real
+from ._trees import max_tree, min_tree
+
+
+def area_opening(
+    image: ArrayLike,
+    size: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """Lower each bright component of fewer than `size` pixels to the level around it.
+
+    The options are those of `max_tree`. Masked pixels pass through.
+
+    Examples
+    --------
+    >>> mt.area_opening([0, 5, 5, 1, 9, 0], 2)
+    array([0, 5, 5, 1, 1, 0])
+    """
+    return _open(image, "area", size, connectivity, mask, periodic, threads, dark=False)
+
+
+def area_closing(
+    image: ArrayLike,
+    size: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """Raise each dark component of fewer than `size` pixels. The dual of `area_opening`.
+
+    Examples
+    --------
+    >>> mt.area_closing([9, 4, 4, 8, 0, 9], 2)
+    array([9, 4, 4, 8, 8, 9])
+    """
+    return _open(image, "area", size, connectivity, mask, periodic, threads, dark=True)
+
+
+def diameter_opening(
+    image: ArrayLike,
+    size: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """Like `area_opening`, but keep the components whose bounding box has a side of `size`.
+
+    Examples
+    --------
+    >>> mt.diameter_opening([0, 5, 5, 1, 9, 0], 3)
+    array([0, 1, 1, 1, 1, 0])
+    """
+    return _open(image, "diameter", size, connectivity, mask, periodic, threads, dark=False)
+
+
+def diameter_closing(
+    image: ArrayLike,
+    size: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """The dual of `diameter_opening`, for dark components.
+
+    Examples
+    --------
+    >>> mt.diameter_closing([9, 4, 4, 8, 0, 9], 3)
+    array([9, 8, 8, 8, 8, 9])
+    """
+    return _open(image, "diameter", size, connectivity, mask, periodic, threads, dark=True)
+
+
+def height_opening(
+    image: ArrayLike,
+    height: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """Like `area_opening`, but keep the components that rise `height` above their parent's level.
+
+    It cuts the tops of the peaks that it keeps, so it may remove more when applied again.
+
+    Examples
+    --------
+    >>> mt.height_opening([0, 5, 5, 1, 9, 0], 5)
+    array([0, 1, 1, 1, 9, 0])
+    """
+    return _open(image, "height", height, connectivity, mask, periodic, threads, dark=False)
+
+
+def height_closing(
+    image: ArrayLike,
+    height: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """The dual of `height_opening`, for dark components.
+
+    Examples
+    --------
+    >>> mt.height_closing([9, 4, 4, 8, 0, 9], 5)
+    array([9, 8, 8, 8, 0, 9])
+    """
+    return _open(image, "height", height, connectivity, mask, periodic, threads, dark=True)
+
+
+def volume_opening(
+    image: ArrayLike,
+    volume: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """Like `area_opening`, but keep the components that hold `volume` above their parent's level.
+
+    Like `height_opening`, it may remove more when applied again.
+
+    Examples
+    --------
+    >>> mt.volume_opening([0, 5, 5, 1, 9, 0], 9)
+    array([0, 1, 1, 1, 1, 0])
+    """
+    return _open(image, "volume", volume, connectivity, mask, periodic, threads, dark=False)
+
+
+def volume_closing(
+    image: ArrayLike,
+    volume: float,
+    *,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """The dual of `volume_opening`, for dark components.
+
+    Examples
+    --------
+    >>> mt.volume_closing([9, 4, 4, 8, 0, 9], 9)
+    array([9, 8, 8, 8, 8, 9])
+    """
+    return _open(image, "volume", volume, connectivity, mask, periodic, threads, dark=True)
+
+
+def regional_maxima(
+    image: ArrayLike,
+    *,
+    h: float | None = None,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """Flag the plateaus that are higher than all their neighbours. A constant image is one.
+
+    With `h`, only those from which every path to a higher value descends by at least `h`. The other
+    options are those of `max_tree`.
+
+    Examples
+    --------
+    >>> mt.regional_maxima([0, 5, 5, 1, 9])
+    array([False,  True,  True, False,  True])
+    """
+    tree = max_tree(image, connectivity=connectivity, mask=mask, periodic=periodic, threads=threads)
+    return tree.extrema(h=h, threads=threads)
+
+
+def regional_minima(
+    image: ArrayLike,
+    *,
+    h: float | None = None,
+    connectivity: int | None = None,
+    mask: ArrayLike | None = None,
+    periodic: Periodic = False,
+    threads: int | None = None,
+) -> Array:
+    """The dual of `regional_maxima`.
+
+    Examples
+    --------
+    >>> mt.regional_minima([9, 4, 5, 0, 9], h=2)
+    array([False, False, False,  True, False])
+    """
+    tree = min_tree(image, connectivity=connectivity, mask=mask, periodic=periodic, threads=threads)
+    return tree.extrema(h=h, threads=threads)
+
+
+def _open(
+    image: ArrayLike,
+    attribute: str,
+    least: float,
+    connectivity: int | None,
+    mask: ArrayLike | None,
+    periodic: Periodic,
+    threads: int | None,
+    *,
+    dark: bool,
+) -> Array:
+    image, least = as_image(image), real(least, f"the least {attribute}")
+    if not least >= 0:
+        raise ValueError(f"the least {attribute} must be 0 or more, not {least}")
+    grid = Domain.of_grid(image.shape, connectivity, periodic, mask).core
+    return restored_like(_core.opening(plain(image), grid, attribute, least, dark, threads), image)

@@ -1,0 +1,150 @@
+//! NumPy arrays of any value type, on their way in and out without a copy.
+
+use std::convert::Infallible;
+
+use morpho_io::{Dtype, Element, Values, dispatch};
+use numpy::prelude::*;
+use numpy::{PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArray};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::types::each;
+
+macro_rules! value_types {
+    ($($variant:ident: $type:ty = $kind:literal),*) => {
+        /// A borrowed array.
+        pub enum Array<'py> {
+            $($variant(PyReadonlyArrayDyn<'py, $type>),)*
+        }
+
+        /// The values of an [`Array`], which may be read without the GIL.
+        #[derive(Clone, Copy)]
+        pub enum Slice<'a> {
+            $($variant(&'a [$type]),)*
+        }
+
+        $(impl<'a> From<&'a [$type]> for Slice<'a> {
+            fn from(values: &'a [$type]) -> Self {
+                Self::$variant(values)
+            }
+        })*
+
+        impl<'py> FromPyObject<'_, 'py> for Array<'py> {
+            type Error = PyErr;
+
+            fn extract(object: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+                let dtype = object.cast::<PyUntypedArray>()?.dtype();
+                $(if (dtype.kind(), dtype.itemsize()) == ($kind, size_of::<$type>()) {
+                    return Ok(Self::$variant(object.cast::<PyArrayDyn<$type>>()?.try_readonly()?));
+                })*
+                Err(PyTypeError::new_err(format!("no value type is {dtype}")))
+            }
+        }
+
+        impl<'py> Array<'py> {
+            fn untyped(&self) -> &Bound<'py, PyUntypedArray> {
+                match self {
+                    $(Self::$variant(array) => array.as_untyped(),)*
+                }
+            }
+
+            fn in_memory_order(&self) -> Option<Slice<'_>> {
+                match self {
+                    $(Self::$variant(array) => array.as_slice().ok().map(Slice::from),)*
+                }
+            }
+        }
+    };
+}
+
+value_types!(
+    U8: u8 = b'u', U16: u16 = b'u', U32: u32 = b'u', U64: u64 = b'u',
+    I8: i8 = b'i', I16: i16 = b'i', I32: i32 = b'i', I64: i64 = b'i',
+    F32: f32 = b'f', F64: f64 = b'f'
+);
+
+impl<'py> Array<'py> {
+    /// The token of the interpreter that lent the array.
+    pub fn py(&self) -> Python<'py> {
+        self.untyped().py()
+    }
+
+    /// A copy of the shape, which another thread may change once the GIL is released.
+    pub fn shape(&self) -> Vec<usize> {
+        self.untyped().shape().to_vec()
+    }
+
+    /// Whether the first axis runs fastest, and the last does not.
+    pub fn is_column_major(&self) -> bool {
+        !self.untyped().is_c_contiguous()
+    }
+
+    /// The values of an array that is contiguous in C order.
+    pub fn values(&self) -> PyResult<Slice<'_>> {
+        self.values_in(false)
+    }
+
+    /// Like [`values`](Self::values), for an array that must be of one type.
+    pub fn typed<T: Element>(&self) -> PyResult<&[T]> {
+        let values = self.values()?;
+        if values.dtype() != T::DTYPE {
+            return Err(PyTypeError::new_err(format!(
+                "expected an array of {}",
+                T::DTYPE
+            )));
+        }
+        Ok(each!(Slice, values, values => bytemuck::cast_slice(values)))
+    }
+
+    /// The values of an array that is contiguous in the given order.
+    pub fn values_in(&self, column_major: bool) -> PyResult<Slice<'_>> {
+        let in_order = match column_major {
+            true => self.untyped().is_fortran_contiguous(),
+            false => self.untyped().is_c_contiguous(),
+        };
+        let values = self.in_memory_order().filter(|_| in_order);
+        values.ok_or_else(|| PyValueError::new_err("the array is not laid out as expected"))
+    }
+}
+
+impl Slice<'_> {
+    /// The number of values.
+    pub fn len(self) -> usize {
+        each!(Slice, self, values => values.len())
+    }
+
+    /// The type of the values.
+    pub fn dtype(self) -> Dtype {
+        each!(Slice, self, values => dtype_of(values))
+    }
+}
+
+fn dtype_of<T: Element>(_: &[T]) -> Dtype {
+    T::DTYPE
+}
+
+/// A vector that becomes the memory of a flat array.
+pub struct Output(pub Values);
+
+impl<T: Element> From<Vec<T>> for Output {
+    fn from(values: Vec<T>) -> Self {
+        Self(values.into())
+    }
+}
+
+impl Output {
+    /// Flags as bytes, for Python to view as `bool`.
+    pub fn flags(flags: impl IntoIterator<Item = bool>) -> Self {
+        Vec::from_iter(flags.into_iter().map(u8::from)).into()
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Output {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = Infallible;
+
+    fn into_pyobject(self, py: Python<'py>) -> Result<Self::Output, Infallible> {
+        Ok(dispatch!(self.0, values => values.into_pyarray(py).into_any()))
+    }
+}

@@ -1,0 +1,176 @@
+//! Hierarchies of partitions, and their cuts.
+
+use graph_model::{Forest, Regions};
+use hierarchy::Hierarchy as Typed;
+use pyo3::prelude::*;
+
+use crate::array::{Array, Output, Slice};
+use crate::domain::{Domain, with_edges};
+use crate::error::Result;
+use crate::threads::Threads;
+use crate::types::{any_of, each};
+use crate::{kernel, memory};
+
+any_of!(AnyHierarchy, Typed);
+
+/// A hierarchy with altitudes of any type.
+#[pyclass(frozen, module = "morphotrees._core")]
+pub struct Hierarchy(AnyHierarchy);
+
+impl<A> From<Typed<A>> for Hierarchy
+where
+    AnyHierarchy: From<Typed<A>>,
+{
+    fn from(typed: Typed<A>) -> Self {
+        Self(typed.into())
+    }
+}
+
+impl Hierarchy {
+    fn forest(&self) -> &Forest {
+        each!(AnyHierarchy, &self.0, typed => typed.forest())
+    }
+
+    /// Does work that takes `node_bytes` for each node.
+    fn run<R: Send>(
+        &self,
+        py: Python,
+        threads: Threads,
+        node_bytes: usize,
+        work: impl FnOnce() -> Result<R> + Send,
+    ) -> Result<R> {
+        memory::require(self.forest().len(), node_bytes)?;
+        threads.run(py, self.leaf_count(), work)
+    }
+}
+
+#[pymethods]
+impl Hierarchy {
+    /// The hierarchy with these arrays, whose leaves are the vertices of `domain`.
+    #[new]
+    fn new(parents: Array, altitudes: Array, domain: &Domain, threads: Threads) -> Result<Self> {
+        let (py, parents, altitudes) = (parents.py(), parents.typed()?, altitudes.values()?);
+        threads.run(py, parents.len(), || {
+            let (parents, leaves) = (memory::copy(parents)?, domain.vertex_count());
+            let grid = domain.as_grid().ok().filter(|grid| grid.is_masked());
+            let mask = grid.map(|grid| (0..leaves as u32).map(|at| grid.contains(at)).collect());
+            Ok(each!(Slice, altitudes, altitudes => {
+                Typed::from_parts(parents, memory::copy(altitudes)?, leaves, mask)?.into()
+            }))
+        })
+    }
+
+    /// By range, with Higra's levels or with `every_zone`. `image` has its channels last.
+    #[staticmethod]
+    fn constrained(
+        image: Array,
+        channels: usize,
+        domain: &Domain,
+        every_zone: bool,
+        threads: Threads,
+    ) -> Result<Self> {
+        let (values, grid) = (image.values()?, domain.as_grid()?.clone());
+        memory::require(8 * grid.vertex_count() + 2 * domain.edge_bound(), 8)?;
+        threads.run(image.py(), values.len(), || {
+            let built = each!(Slice, values, values => match every_zone {
+                true => hierarchy::range_hierarchy(values, channels, grid),
+                false => hierarchy::constrained_connectivity(values, channels, grid),
+            });
+            Ok(built?.into())
+        })
+    }
+
+    /// Views of the parents and the altitudes.
+    fn arrays<'py>(this: &Bound<'py, Self>) -> [Bound<'py, PyAny>; 2] {
+        [
+            kernel::view(this, |this| this.forest().parents().into()),
+            kernel::view(
+                this,
+                |this| each!(AnyHierarchy, &this.0, typed => typed.altitudes().into()),
+            ),
+        ]
+    }
+
+    #[getter]
+    fn leaf_count(&self) -> usize {
+        each!(AnyHierarchy, &self.0, typed => typed.leaf_count())
+    }
+
+    /// Whether each vertex is kept, if any is masked out.
+    fn mask(&self) -> Option<Output> {
+        let mask = each!(AnyHierarchy, &self.0, typed => typed.mask())?;
+        Some(Output::flags(mask.iter().copied()))
+    }
+
+    fn area(&self, py: Python, threads: Threads) -> Result<Output> {
+        self.run(py, threads, 8, || {
+            let mut areas = morpho_buffer::zeroed::<i64>(self.forest().len());
+            areas[..self.leaf_count()].fill(1);
+            self.forest().upward(&mut areas, |area, part| *area += part);
+            Ok(areas.into())
+        })
+    }
+
+    fn cut(
+        &self,
+        py: Python,
+        altitude: Option<f64>,
+        regions: Option<usize>,
+        threads: Threads,
+    ) -> Result<Output> {
+        self.run(py, threads, 12, || {
+            let cut = each!(AnyHierarchy, &self.0, typed => match (altitude, regions) {
+                (Some(altitude), _) => typed.cut_at(altitude)?,
+                (_, Some(regions)) => typed.cut_into(regions),
+                _ => typed.finest_cut(),
+            });
+            Ok(cut.into_labels().into())
+        })
+    }
+
+    fn saliency(
+        &self,
+        py: Python,
+        domain: &Domain,
+        by_vertex: bool,
+        threads: Threads,
+    ) -> Result<Output> {
+        let node_bytes = 16 + 8 * domain.edge_bound() / self.forest().len().max(1);
+        self.run(py, threads, node_bytes, || {
+            Ok(
+                each!(AnyHierarchy, &self.0, typed => with_edges!(domain, edges => match by_vertex {
+                    true => typed.saliency_image(edges)?.into(),
+                    false => typed.saliency(edges)?.into(),
+                })),
+            )
+        })
+    }
+
+    fn to_linkage(&self, py: Python, threads: Threads) -> Result<Output> {
+        self.run(py, threads, 40, || {
+            let rows = each!(AnyHierarchy, &self.0, typed => typed.to_linkage())?;
+            Ok(rows.into_flattened().into())
+        })
+    }
+}
+
+/// Each region's mean. `image` has its channels last, and `labels` are at most `greatest`.
+#[pyfunction]
+pub fn mean_image(
+    image: Array,
+    channels: usize,
+    labels: Array,
+    greatest: usize,
+    threads: Threads,
+) -> Result<Output> {
+    let (values, labels) = (image.values()?, labels.typed::<u32>()?);
+    memory::require(4 * values.len() + labels.len() + greatest, 4)?;
+    threads.run(image.py(), values.len(), || {
+        let names = morpho_buffer::collect(labels.iter().map(|label| label.wrapping_sub(1)));
+        let regions = Regions::renumber(names, greatest);
+        Ok(
+            each!(Slice, values, values => hierarchy::mean_image(values, channels, &regions))?
+                .into(),
+        )
+    })
+}
