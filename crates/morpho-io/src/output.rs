@@ -115,13 +115,33 @@ impl Pending {
         ))
     }
 
-    /// Waits for the disk, since network file systems report a full one no earlier.
-    pub(crate) fn sync(&self, file: &File) -> io::Result<()> {
-        if self.temporary.is_some() {
-            file.sync_data()
+    /// Whether the output would take the place of an earlier one.
+    pub(crate) fn replaces(&self) -> bool {
+        self.temporary.is_some() && self.target.exists()
+    }
+}
+
+/// Closes a file and reports a failure, since network file systems tell of a full disk no earlier.
+///
+/// A file that `replaces` another first waits for the disk, so that a power cut cannot take both.
+pub(crate) fn close(file: File, replaces: bool) -> io::Result<()> {
+    #[cfg(unix)]
+    if !replaces {
+        let descriptor = std::os::fd::IntoRawFd::into_raw_fd(file);
+        #[allow(unsafe_code)]
+        // SAFETY: the file has just given up the descriptor, and nothing uses it afterwards.
+        let failed = unsafe { libc::close(descriptor) } != 0;
+        return if failed {
+            Err(io::Error::last_os_error())
         } else {
             Ok(())
-        }
+        };
+    }
+    // A device may be unable to wait.
+    if replaces || file.metadata()?.is_file() {
+        file.sync_data()
+    } else {
+        Ok(())
     }
 }
 
@@ -239,12 +259,13 @@ impl OutputFile {
     }
 
     /// Completes the file without making it visible, for [`commit_all`].
-    pub fn finish(mut self) -> Result<Pending, Error> {
-        let flushed = self
+    pub fn finish(self) -> Result<Pending, Error> {
+        let file = self
             .file
-            .flush()
-            .and_then(|()| self.pending.sync(self.file.get_ref()));
-        flushed.at(&self.pending.path)?;
+            .into_inner()
+            .map_err(io::IntoInnerError::into_error);
+        file.and_then(|file| close(file, self.pending.replaces()))
+            .at(&self.pending.path)?;
         Ok(self.pending)
     }
 

@@ -9,7 +9,7 @@ use crate::error::{At, Error, Result, bail, fault};
 use crate::formats::{self, Format};
 use crate::memory::SMALL_CHANGE;
 use crate::metadata::Metadata;
-use crate::output::Pending;
+use crate::output::{Pending, close};
 
 /// The bytes that are converted to the stored type at a time.
 const BATCH: usize = 1 << 20;
@@ -110,6 +110,11 @@ impl Writer {
         })
     }
 
+    /// The type that the file has, which is another than the array's if the format lacks that.
+    pub fn stored_dtype(&self) -> Dtype {
+        self.stored
+    }
+
     /// The most bytes that the writer will hold in the current rayon pool, whatever the slabs are.
     pub fn working_memory(&self) -> u64 {
         let converted = if self.converts() { 4 * BATCH } else { 0 };
@@ -146,8 +151,8 @@ impl Writer {
         let sink = self.take_sink().at(&self.pending.path)?;
         assert_eq!(self.remaining, 0, "fewer values than the shape holds");
         sink.finish().at(&self.pending.path)?;
-        if let Some(file) = &self.file {
-            self.pending.sync(file).at(&self.pending.path)?;
+        if let Some(file) = self.file {
+            close(file, self.pending.replaces()).at(&self.pending.path)?;
         }
         Ok(self.pending)
     }

@@ -12,7 +12,7 @@ use crate::deflate::{self, LEVEL, Strides};
 use crate::error::{Result, bail};
 use crate::formats::is_zarr;
 use crate::metadata::Metadata;
-use crate::output::Pending;
+use crate::output::{Pending, close};
 use crate::pieces::Pieces;
 use crate::placement::Affine;
 use crate::unit;
@@ -43,8 +43,13 @@ pub(crate) fn create(
     let (pending, mut folder) = Pending::create(path, |folder| {
         fs::create_dir(folder).map(|()| folder.to_owned())
     })?;
+    let replaces = pending.replaces();
     let save = |folder: &Path, node: Value| {
-        save(&folder.join("zarr.json"), format!("{node:#}\n").as_bytes())
+        save(
+            &folder.join("zarr.json"),
+            format!("{node:#}\n").as_bytes(),
+            replaces,
+        )
     };
     if ome {
         save(&folder, describe_pyramid(metadata))?;
@@ -55,6 +60,7 @@ pub(crate) fn create(
     save(&folder, describe_array(metadata, chunk))?;
     let grid = Grid {
         folder,
+        replaces,
         metadata: metadata.clone(),
         chunk,
         band_axis,
@@ -152,11 +158,10 @@ fn describe_pyramid(metadata: &Metadata) -> Value {
     })
 }
 
-fn save(path: &Path, bytes: &[u8]) -> io::Result<()> {
+fn save(path: &Path, bytes: &[u8], replaces: bool) -> io::Result<()> {
     let mut file = File::create_new(path)?;
     file.write_all(bytes)?;
-    // Network file systems report a full disk no earlier.
-    file.sync_data()
+    close(file, replaces)
 }
 
 struct ZarrSink {
@@ -168,6 +173,7 @@ struct ZarrSink {
 #[derive(Clone)]
 struct Grid {
     folder: PathBuf,
+    replaces: bool,
     metadata: Metadata,
     chunk: [usize; 3],
     band_axis: usize,
@@ -250,7 +256,7 @@ impl Grid {
                 _ => path.push(index.to_string()),
             }
         }
-        Ok(save(&path, &compressed)?)
+        Ok(save(&path, &compressed, self.replaces)?)
     }
 }
 
