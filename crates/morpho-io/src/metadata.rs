@@ -167,6 +167,11 @@ impl Metadata {
         if self.rgb { 3 } else { 1 }
     }
 
+    /// Bytes a voxel.
+    pub(crate) fn voxel_bytes(&self) -> usize {
+        self.samples() * self.dtype.size()
+    }
+
     /// The shape as (z, y, x).
     pub(crate) fn shape3(&self) -> [usize; 3] {
         padded(&self.shape, 1)

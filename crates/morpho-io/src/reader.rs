@@ -94,7 +94,8 @@ impl Reader {
     }
 
     /// The most bytes that the reader holds while it reads slabs of `depth` indices in the current
-    /// rayon pool, besides the array that it returns.
+    /// rayon pool, besides the array that it returns. A Zstandard window of over 8 MiB or a Blosc
+    /// block of over 2 MiB, which those programs make only on request, takes more.
     pub fn working_memory(&self, depth: usize) -> u64 {
         let metadata = self.metadata();
         let window = self.window(0..depth.min(metadata.shape[0]));

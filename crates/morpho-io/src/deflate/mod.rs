@@ -10,7 +10,6 @@ use flate2::write::DeflateEncoder;
 use flate2::{Compression, Crc};
 use rayon::prelude::*;
 
-pub(crate) use self::runs::Strides;
 use crate::error::Result;
 use crate::metadata::Metadata;
 use crate::pieces::Pieces;
@@ -47,9 +46,9 @@ pub(crate) fn batch_memory(pieces: &Pieces) -> usize {
 }
 
 /// Appends blocks that refer to nothing before them and end on a byte, so that any may follow.
-fn append_blocks(bytes: &[u8], strides: Strides, mut out: Vec<u8>) -> io::Result<Vec<u8>> {
+fn append_blocks(bytes: &[u8], stride: usize, mut out: Vec<u8>) -> io::Result<Vec<u8>> {
     for block in bytes.chunks(BLOCK) {
-        if !runs::compress(block, strides, &mut out) {
+        if !runs::compress(block, stride, &mut out) {
             out.reserve(block.len() + block.len() / 64 + 64);
             let mut encoder = DeflateEncoder::new(out, LEVEL);
             encoder.write_all(block)?;
@@ -59,9 +58,9 @@ fn append_blocks(bytes: &[u8], strides: Strides, mut out: Vec<u8>) -> io::Result
     Ok(out)
 }
 
-/// A zlib stream (RFC 1950).
-pub(crate) fn zlib(bytes: &[u8], strides: Strides) -> io::Result<Vec<u8>> {
-    let mut out = append_blocks(bytes, strides, ZLIB_HEADER.to_vec())?;
+/// A zlib stream (RFC 1950) of voxels that have `stride` bytes each.
+pub(crate) fn zlib(bytes: &[u8], stride: usize) -> io::Result<Vec<u8>> {
+    let mut out = append_blocks(bytes, stride, ZLIB_HEADER.to_vec())?;
     let mut checksum = simd_adler32::Adler32::new();
     checksum.write(bytes);
     out.extend(EMPTY_LAST_BLOCK);
@@ -72,8 +71,8 @@ pub(crate) fn zlib(bytes: &[u8], strides: Strides) -> io::Result<Vec<u8>> {
 
 /// A gzip member (RFC 1952).
 #[cfg(feature = "zarr")]
-pub(crate) fn gzip(bytes: &[u8], strides: Strides) -> io::Result<Vec<u8>> {
-    let mut out = append_blocks(bytes, strides, GZIP_HEADER.to_vec())?;
+pub(crate) fn gzip(bytes: &[u8], stride: usize) -> io::Result<Vec<u8>> {
+    let mut out = append_blocks(bytes, stride, GZIP_HEADER.to_vec())?;
     out.extend(gzip_ending(&crc(bytes)));
     Ok(out)
 }
@@ -93,21 +92,21 @@ fn gzip_ending(checksum: &Crc) -> Vec<u8> {
 pub(crate) struct GzipSink {
     file: File,
     blocks: Pieces,
-    strides: Strides,
+    stride: usize,
     checksum: Crc,
 }
 
 impl GzipSink {
     /// Starts a member that holds `header` and then the values.
     pub fn new(mut file: File, header: &[u8], metadata: &Metadata) -> Result<Self> {
-        let strides = Strides::of(metadata);
-        file.write_all(&append_blocks(header, strides, GZIP_HEADER.to_vec())?)?;
-        let len = metadata.shape.iter().product::<usize>() * strides.voxel;
+        let stride = metadata.voxel_bytes();
+        file.write_all(&append_blocks(header, stride, GZIP_HEADER.to_vec())?)?;
+        let len = metadata.shape.iter().product::<usize>() * stride;
         let len_of = move |index| len.saturating_sub(index * BLOCK).min(BLOCK);
         Ok(Self {
             file,
             blocks: Pieces::new(batch(), len_of),
-            strides,
+            stride,
             checksum: crc(header),
         })
     }
@@ -116,7 +115,7 @@ impl GzipSink {
 impl Sink for GzipSink {
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let compress = |block: &&[u8]| -> io::Result<_> {
-            let mut compressed = append_blocks(block, self.strides, Vec::new())?;
+            let mut compressed = append_blocks(block, self.stride, Vec::new())?;
             compressed.shrink_to_fit();
             Ok((compressed, crc(block)))
         };
@@ -147,27 +146,22 @@ mod tests {
 
     use super::*;
 
-    /// Runs of a few values, in rows that resemble those above, with patches of noise.
+    /// Runs of values of which some are far more common than others, with patches of noise.
     fn inflates_to_its_input(seed: u64) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let voxel = random.choice([1, 2, 3, 4, 8, 24]).unwrap();
-        let row = voxel * random.choice([1, 2, 7, 300, 8192, 32_768, 40_000]).unwrap();
+        let stride = random.choice([1, 2, 3, 4, 8, 24]).unwrap();
         let (len, longest) = (random.usize(..800).pow(2), 1 << random.u8(..12));
         let mut bytes: Vec<u8> = Vec::new();
         while bytes.len() < len {
             let count = random.usize(1..=longest);
-            match random.u8(..20) {
-                0 => bytes.extend((0..count).map(|_| random.u8(..))),
-                1..8 if bytes.len() >= row => {
-                    (0..count * voxel).for_each(|_| bytes.push(bytes[bytes.len() - row]));
-                }
-                _ => {
-                    let skewed = (0..voxel).map(|_| random.u64(..).trailing_zeros() as u8);
-                    bytes.extend(Vec::from_iter(skewed).repeat(count));
-                }
+            if random.u8(..20) == 0 {
+                bytes.extend((0..count).map(|_| random.u8(..)));
+            } else {
+                let skewed = (0..stride).map(|_| random.u64(..).trailing_zeros() as u8);
+                bytes.extend(Vec::from_iter(skewed).repeat(count));
             }
         }
-        let compressed = zlib(&bytes, Strides { voxel, row }).unwrap();
+        let compressed = zlib(&bytes, stride).unwrap();
         let mut inflated = Vec::new();
         let mut decoder = flate2::read::ZlibDecoder::new(&compressed[..]);
         decoder.read_to_end(&mut inflated).unwrap();
@@ -184,13 +178,12 @@ mod tests {
 
     #[test]
     fn labels_take_the_fast_way_and_noise_does_not() {
-        let strides = Strides { voxel: 4, row: 400 };
         let labels = (0..10_000u32).flat_map(|index| (index % 100 / 9).to_le_bytes());
         let mut out = Vec::new();
-        assert!(runs::compress(&Vec::from_iter(labels), strides, &mut out));
-        assert!(out.len() < 1000, "{}", out.len());
+        assert!(runs::compress(&Vec::from_iter(labels), 4, &mut out));
+        assert!(out.len() < 2000, "{}", out.len());
         let mut random = fastrand::Rng::with_seed(1);
         let noise = Vec::from_iter((0..40_000).map(|_| random.u8(..)));
-        assert!(!runs::compress(&noise, strides, &mut out));
+        assert!(!runs::compress(&noise, 4, &mut out));
     }
 }

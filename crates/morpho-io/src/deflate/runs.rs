@@ -1,99 +1,112 @@
 //! Deflate for labels and masks.
 //!
 //! A general compressor spends its time in searching for earlier copies of what comes next. In a
-//! label image they are found in two places, the voxel before and the row above, so no search is
-//! needed.
+//! label image the copy is the voxel before, so comparing the bytes with their shifted selves finds
+//! every match, 64 at a time.
+//!
+//! ```text
+//! bytes    7 1 0 0  7 1 0 0  7 1 0 0  9 1 0 0  9 1 0 0
+//! repeats           = = = =  = = = =    = = =  = = = =
+//! tokens   7 1 0 0  (8 bytes)         9 (7 bytes)
+//! ```
 
 use super::huffman::{self, BitWriter, Bits};
-use crate::metadata::Metadata;
 
-const SHORTEST_MATCH: usize = 4;
+const SHORTEST_MATCH: usize = 3;
 const LONGEST_MATCH: usize = 258;
-const FARTHEST_MATCH: usize = 32 << 10;
 const END_OF_BLOCK: usize = 256;
 const SYMBOLS: usize = 286;
-const DISTANCE_SYMBOLS: usize = 30;
 
-/// The bytes from a voxel to the next along x and along y.
-#[derive(Clone, Copy)]
-pub(crate) struct Strides {
-    pub voxel: usize,
-    pub row: usize,
-}
-
-impl Strides {
-    pub fn of(metadata: &Metadata) -> Self {
-        let voxel = metadata.samples() * metadata.dtype.size();
-        let row = voxel * metadata.shape3()[2];
-        Self { voxel, row }
-    }
-}
-
-/// A literal byte, or 256 × (1 for the voxel before, 2 for the row above) + a match's length − 3.
+/// A literal byte, or 256 + the amount by which a match is longer than the shortest.
 type Token = u16;
-const TOKENS: usize = 3 * 256;
+const TOKENS: usize = 512;
 
-fn token(place: usize, len: usize) -> Token {
-    (256 * (1 + place) + len - 3) as Token
+fn token(len: usize) -> Token {
+    (256 - SHORTEST_MATCH + len) as Token
 }
 
-/// Appends a block that ends on a byte, unless the bytes are too few or too unlike labels.
-pub(super) fn compress(bytes: &[u8], strides: Strides, out: &mut Vec<u8>) -> bool {
+/// Appends a block that ends on a byte, unless there are too few bytes or too few runs. A voxel
+/// has `stride` bytes.
+pub(super) fn compress(bytes: &[u8], stride: usize, out: &mut Vec<u8>) -> bool {
     /// Below this, the table of codes is much of the block.
     const WORTH_A_TABLE: usize = 4 << 10;
-    let row = Some(strides.row).filter(|&row| row <= FARTHEST_MATCH);
-    let distances = [strides.voxel, row.unwrap_or(2 * strides.voxel)];
-    let tokens = (bytes.len() >= WORTH_A_TABLE).then(|| tokenise(bytes, distances));
-    let written = tokens.flatten().map(|all| write(&all, distances, out));
-    written.is_some()
+    if bytes.len() < WORTH_A_TABLE {
+        return false;
+    }
+    let literals = literals(repeats(bytes, stride));
+    let count: usize = literals.iter().map(|word| word.count_ones() as usize).sum();
+    let has_runs = count < bytes.len() / 8 * 7;
+    if has_runs {
+        write(&tokenise(bytes, &literals, count), stride, out);
+    }
+    has_runs
 }
 
-/// Gives up once there is a token for every second byte.
-fn tokenise(bytes: &[u8], [voxel, row]: [usize; 2]) -> Option<Vec<Token>> {
-    const GRACE: usize = 2 << 10;
-    let mut tokens = Vec::with_capacity(bytes.len() / 2 + GRACE + 32);
-    let word = |at: usize| &bytes[at..at + SHORTEST_MATCH];
-    let mut at = voxel;
-    tokens.extend(bytes[..at].iter().map(|&byte| Token::from(byte)));
-    while at + SHORTEST_MATCH <= bytes.len() {
-        if word(at) == word(at - voxel) {
-            let mut len = common_prefix(&bytes[at..], &bytes[at - voxel..]);
-            while len >= LONGEST_MATCH {
-                tokens.push(token(0, LONGEST_MATCH));
-                (at, len) = (at + LONGEST_MATCH, len - LONGEST_MATCH);
-            }
-            if len >= 3 {
-                tokens.push(token(0, len));
-                at += len;
-            }
-        } else if at >= row && word(at) == word(at - row) {
-            let end = bytes.len().min(at + LONGEST_MATCH);
-            let len = common_prefix(&bytes[at..end], &bytes[at - row..]);
-            tokens.push(token(1, len));
-            at += len;
-        } else if tokens.len() < at / 2 + GRACE {
-            tokens.push(bytes[at].into());
-            at += 1;
-        } else {
-            return None;
-        }
-    }
-    tokens.extend(bytes[at..].iter().map(|&byte| Token::from(byte)));
-    Some(tokens)
+/// A bit for each byte, set if the byte is that of the voxel before.
+fn repeats(bytes: &[u8], stride: usize) -> Vec<u64> {
+    let one_by_one = |word: usize| {
+        let places = (64 * word).max(stride)..bytes.len().min(64 * word + 64);
+        places.fold(0, |bits, at| {
+            bits | u64::from(bytes[at] == bytes[at - stride]) << (at % 64)
+        })
+    };
+    let all_at_once = |(ahead, behind): (&[u8; 64], &[u8; 64])| {
+        let same: [u8; 64] = std::array::from_fn(|at| u8::from(ahead[at] == behind[at]));
+        // The product has the lowest bits of the eight bytes in its top byte.
+        let pack =
+            |eight| (u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+        u64::from_le_bytes(std::array::from_fn(|at| pack(same.as_chunks().0[at])))
+    };
+    let mut words = Vec::with_capacity(bytes.len() / 64 + 1);
+    words.push(one_by_one(0));
+    let pairs = bytes[64..]
+        .as_chunks()
+        .0
+        .iter()
+        .zip(bytes[64 - stride..].as_chunks().0);
+    words.extend(pairs.map(all_at_once));
+    words.push(one_by_one(bytes.len() / 64));
+    words
 }
 
-/// The number of bytes at the start of `ahead` that `behind`, which is longer, starts with too.
-#[inline]
-fn common_prefix(ahead: &[u8], behind: &[u8]) -> usize {
-    let mut len = 0;
-    for (a, b) in ahead.as_chunks().0.iter().zip(behind.as_chunks().0) {
-        match u128::from_le_bytes(*a) ^ u128::from_le_bytes(*b) {
-            0 => len += 16,
-            difference => return len + difference.trailing_zeros() as usize / 8,
+/// Turns those bits into one for each byte that is not among three repeats in a row. The places
+/// after the last byte, of which there is at least one, get a bit too.
+fn literals(mut words: Vec<u64>) -> Vec<u64> {
+    let mut earlier = 0;
+    for index in 0..words.len() {
+        let (own, next) = (words[index], *words.get(index + 1).unwrap_or(&0));
+        let starts = own & (own >> 1 | next << 63) & (own >> 2 | next << 62);
+        words[index] = !(starts | starts << 1 | starts << 2 | earlier >> 63 | earlier >> 62);
+        earlier = starts;
+    }
+    words
+}
+
+/// The `count` literals, with the matches between them.
+fn tokenise(bytes: &[u8], literals: &[u64], count: usize) -> Vec<Token> {
+    let most = (2 * count + bytes.len() / 128).min(bytes.len()) + 2;
+    let mut tokens = vec![0; most];
+    let (mut len, mut covered) = (0, 0);
+    for (index, mut word) in literals.iter().copied().enumerate() {
+        while word != 0 {
+            let at = 64 * index + word.trailing_zeros() as usize;
+            word &= word - 1;
+            let mut gap = at - covered;
+            while gap > LONGEST_MATCH {
+                let part = LONGEST_MATCH.min(gap - SHORTEST_MATCH);
+                tokens[len] = token(part);
+                (len, gap) = (len + 1, gap - part);
+            }
+            // Without a gap this is overwritten, which is cheaper than a branch.
+            tokens[len] = token(gap);
+            len += usize::from(gap > 0);
+            let Some(&byte) = bytes.get(at) else { break };
+            tokens[len] = byte.into();
+            (len, covered) = (len + 1, at + 1);
         }
     }
-    let rest = ahead[len..].iter().zip(&behind[len..]);
-    len + rest.take_while(|(a, b)| a == b).count()
+    tokens.truncate(len);
+    tokens
 }
 
 /// Lengths and distances are coded like floating-point numbers: the symbol has the exponent and
@@ -117,27 +130,22 @@ fn symbol(token: usize) -> (usize, Bits) {
 }
 
 /// Appends a block with its own Huffman codes, and an empty stored block to reach the next byte.
-fn write(tokens: &[Token], distances: [usize; 2], out: &mut Vec<u8>) {
+fn write(tokens: &[Token], distance: usize, out: &mut Vec<u8>) {
     let mut counts = [0u32; TOKENS];
     tokens.iter().for_each(|&token| counts[token as usize] += 1);
-    let distances = distances.map(|distance| split(distance - 1, 1));
-    let (mut symbols, mut places) = ([0; SYMBOLS], [0; DISTANCE_SYMBOLS]);
-    // Some decoders refuse a code of fewer than two symbols.
-    (symbols[END_OF_BLOCK], places[0], places[1]) = (1, 1, 1);
+    let mut symbols = [0; SYMBOLS];
+    symbols[END_OF_BLOCK] = 1;
     for (token, &count) in counts.iter().enumerate() {
         symbols[symbol(token).0] += count;
-        if let Some(place) = (token / 256).checked_sub(1) {
-            places[distances[place].0] += count;
-        }
     }
+    // Some decoders refuse a code of one symbol, so the distance gets an unused neighbour.
+    let (place, rest) = split(distance - 1, 1);
+    let mut places = vec![0; place + 2];
+    places[place..].fill(1);
     let (symbols, places) = (huffman::codes(&symbols), huffman::codes(&places));
-    let table: [Bits; TOKENS] = std::array::from_fn(|token| {
-        let (symbol, extra) = symbol(token);
-        let bits = symbols[symbol].then(extra);
-        match (token / 256).checked_sub(1).map(|place| distances[place]) {
-            Some((place, extra)) => bits.then(places[place]).then(extra),
-            None => bits,
-        }
+    let table: [Bits; TOKENS] = std::array::from_fn(|token| match symbol(token) {
+        (literal @ ..END_OF_BLOCK, _) => symbols[literal],
+        (len, extra) => symbols[len].then(extra).then(places[place]).then(rest),
     });
 
     const HEADER_AND_SPARE: usize = 256;
@@ -149,9 +157,13 @@ fn write(tokens: &[Token], distances: [usize; 2], out: &mut Vec<u8>) {
     );
     let mut writer = BitWriter::new(&mut out[start..]);
     write_header(&symbols, &places, &mut writer);
-    for &token in tokens {
-        writer.put(table[token as usize]);
-    }
+    // A match has 24 bits at most, so two tokens fit in one step.
+    let (pairs, last) = tokens.as_chunks();
+    let bits = |token: Token| table[token as usize % TOKENS];
+    pairs
+        .iter()
+        .for_each(|&[a, b]| writer.put(bits(a).then(bits(b))));
+    last.iter().for_each(|&token| writer.put(bits(token)));
     writer.put(symbols[END_OF_BLOCK].then(Bits::new(0, 3)));
     let len = writer.finish();
     out.truncate(start + len);

@@ -184,3 +184,17 @@ fn what_cannot_be_read_rightly_is_named() {
         assert_mentions(&refusal(&path), &[cause]);
     }
 }
+
+#[test]
+fn three_slices_that_tifffile_took_for_colour_get_a_notice() {
+    let scratch = Scratch::new();
+    let file = tiff(
+        [1, 1],
+        &[&[1, 2, 3]],
+        1,
+        r#"{"shape": [3, 1, 1]}"#,
+        &[(262, 2), (277, 3)],
+    );
+    let reader = morpho_io::open(scratch.put("a.tif", file), &Default::default()).unwrap();
+    assert_mentions(&reader.notices()[0], &["saved as colour", "3 slices"]);
+}

@@ -89,6 +89,12 @@ fn apply_shape(note: &Value, stack: &mut Stack) -> Result<()> {
     let Some(outer) = page_shapes.find_map(|page| shape.strip_suffix(page)) else {
         return Ok(());
     };
+    if pixels.rgb && shape == [samples, plane[0], plane[1]] && note["axes"].is_null() {
+        stack.notices.push(format!(
+            "the array of shape {shape:?} was saved as colour; if it is a stack of {samples} slices, \
+             save it with photometric=\"minisblack\""
+        ));
+    }
     let letters = note["axes"]
         .as_str()
         .unwrap_or("")

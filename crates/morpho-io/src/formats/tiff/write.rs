@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::directory::{kind, tag};
 use super::imagej;
-use crate::deflate::{self, Strides};
+use crate::deflate;
 use crate::error::{Result, bail};
 use crate::metadata::Metadata;
 use crate::pieces::Pieces;
@@ -53,7 +53,7 @@ impl TiffSink {
         };
         let mut file = BufWriter::new(file);
         file.write_all(&[0; HEADER_BYTES as usize])?;
-        let row_bytes = Strides::of(metadata).row;
+        let row_bytes = width * metadata.voxel_bytes();
         let rows_per_strip = (deflate::BLOCK / row_bytes).clamp(1, height);
         let per_page = height.div_ceil(rows_per_strip);
         let len_of = move |strip| match strip < depth * per_page {
@@ -194,9 +194,9 @@ impl TiffSink {
 
 impl Sink for TiffSink {
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let strides = Strides::of(&self.metadata);
+        let stride = self.metadata.voxel_bytes();
         self.strips.feed(bytes, |_, strips| {
-            let compressed = strips.par_iter().map(|strip| deflate::zlib(strip, strides));
+            let compressed = strips.par_iter().map(|strip| deflate::zlib(strip, stride));
             for strip in compressed.collect::<Vec<_>>() {
                 let (strip, start) = (strip?, self.bounds[self.bounds.len() - 1]);
                 self.file.write_all(&strip)?;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::array::type_name;
-use crate::deflate::{self, LEVEL, Strides};
+use crate::deflate::{self, LEVEL};
 use crate::error::{Result, bail};
 use crate::formats::is_zarr;
 use crate::metadata::Metadata;
@@ -243,8 +243,7 @@ impl Grid {
         {
             return Ok(());
         }
-        let (voxel, row) = (size, self.chunk[2] * size);
-        let compressed = deflate::gzip(&bytes, Strides { voxel, row })?;
+        let compressed = deflate::gzip(&bytes, size)?;
 
         // One level at a time, so that a store that an interrupt has removed does not come back.
         let mut path = self.folder.join("c");
