@@ -12,6 +12,7 @@ import nrrd
 import numpy as np
 import tifffile
 import zarr
+from zarr.codecs import GzipCodec
 
 from peers import Array, Timed
 
@@ -77,7 +78,8 @@ def spacing(path: str) -> list[float]:
 
 def check(expected: Array, path: str) -> tuple[Array, Array]:
     """Whether the file has these values in this shape, and its spacing."""
-    return np.uint8([np.array_equal(load(path), expected)]), np.array(spacing(path), float)
+    same = np.array([np.array_equal(load(path), expected)], np.uint8)
+    return same, np.array(spacing(path), float)
 
 
 def affine(path: str, form: str) -> Array:
@@ -110,7 +112,7 @@ def store(values: Array, path: str, codec: str, threads: int = 1) -> None:
         case ".mrc", _:
             mrcfile.write(path, values, overwrite=True)
         case _:
-            gzip: dict[str, Any] = {"compressors": zarr.codecs.GzipCodec(level=2)}
+            gzip: dict[str, Any] = {"compressors": GzipCodec(level=2)}
             blosc = {"zarr_format": 2, "compressors": {"id": "blosc", "cname": "lz4"}}
             options = {"gzip": gzip, "blosc": blosc, "zstd": {}}[codec]
             with zarr.config.set({"async.concurrency": 10 if threads > 1 else 1}):

@@ -29,7 +29,13 @@ SHAPE = (5, 37, 43)
 SPACING = (2.5, 0.75, 0.5)
 # Three time points, two channels, and the one of each that is read.
 HYPER = (3, 2, *SHAPE)
-CHOICE = {"time": 2, "channel": 1}
+CHOICE: dict[str, Any] = {"time": 2, "channel": 1}
+LAYOUTS: list[dict[str, Any]] = [{"rowsperstrip": 16}, {"tile": (16, 32)}, {}]
+JPEG_KINDS: dict[str, dict[str, Any]] = {
+    ".JPG": {"subsampling": 0},
+    "-subsampled.jpg": {"subsampling": 2},
+    "-progressive.jpg": {"progressive": True},
+}
 
 
 class Samples:
@@ -63,7 +69,7 @@ def tiff_encodings(samples: Samples) -> None:
         path = samples.expect(f"{name}.tif", values)
         tifffile.imwrite(path, values, photometric="minisblack", **options)
 
-    layouts = itertools.cycle([{"rowsperstrip": 7}, {"tile": (16, 32)}, {}])
+    layouts = itertools.cycle(LAYOUTS)
     for dtype, order in itertools.product([*TYPES, "f2"], "<>"):
         write(f"{dtype}{ord(order)}", samples.values(dtype), byteorder=order, bigtiff=order == ">")
         for codec in ["lzw", "zlib", "zstd", "packbits"]:
@@ -123,18 +129,15 @@ def pictures(samples: Samples) -> None:
         samples.expect(name, values, rgb=values.ndim == 3, tolerance=2 * values.ndim - 3)
 
     for kind, values in [("grey", colour[..., 2]), ("colour", colour)]:
-        for name, options in [
-            (f"{kind}.JPG", {"subsampling": 0}),
-            (f"{kind}-subsampled.jpg", {"subsampling": 2}),
-            (f"{kind}-progressive.jpg", {"progressive": True}),
-        ]:
+        for ending, options in JPEG_KINDS.items():
+            name = kind + ending
             Image.fromarray(values).save(samples.folder / name, quality=90, **options)
             expect_lossy(name, lambda path: np.asarray(Image.open(path)))
         Image.fromarray(values).save(samples.folder / f"{kind}-tables.tif", compression="jpeg")
         expect_lossy(f"{kind}-tables.tif", tifffile.imread)
-        for name, layout in [("tiles", {"tile": (32, 48)}), ("strips", {"rowsperstrip": 32})]:
+        for name, layout in zip(["strips", "tiles"], LAYOUTS, strict=False):
             path = samples.folder / f"{kind}-{name}.tif"
-            tifffile.imwrite(path, values, compression="jpeg", **layout)  # type: ignore[call-overload,unused-ignore]
+            tifffile.imwrite(path, values, compression="jpeg", **layout)
             expect_lossy(path.name, tifffile.imread)
     for dtype in ["u1", "u2"]:
         values = samples.values(dtype, (*SHAPE[1:], 4))
