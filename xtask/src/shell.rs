@@ -31,8 +31,8 @@ pub fn command(program: impl AsRef<Path>) -> Command {
         }
     }
     // Cargo and maturin would describe different interpreters to PyO3, which would then be built
-    // again at every turn. The stable ABI needs none.
-    command.env("PYO3_NO_PYTHON", "1");
+    // again at every turn. This describes the stable ABI, which suits them all.
+    command.env("PYO3_CONFIG_FILE", root().join("xtask/pyo3.txt"));
     command.env("PYO3_BUILD_EXTENSION_MODULE", "1");
     command
 }
