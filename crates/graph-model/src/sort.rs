@@ -18,7 +18,8 @@ const DIGIT_BITS: u32 = 11;
 /// If there are more than `u32::MAX` values.
 pub fn order<T: Value>(values: &[T]) -> Vec<u32> {
     let len = u32::try_from(values.len()).expect("too many values for 32-bit indices");
-    if T::Key::BITS > 16 {
+    // A short list is sorted before a counter for each of 2¹⁶ values could be cleared.
+    if T::Key::BITS > 16 || (T::Key::BITS == 16 && len < 2048) {
         let mut keys = morpho_buffer::collect(values.iter().map(|value| value.key()));
         let mut indices = morpho_buffer::collect(0..len);
         sort_pairs(&mut keys, &mut indices);

@@ -26,8 +26,9 @@ impl Space for Grid {
 /// Builds a component tree by the fastest method.
 ///
 /// A grid is cut into tiles that fit the cache, whose trees are built on all threads and then
-/// joined. Time is close to linear for every value type and image. An explicit graph is flooded
-/// on one thread, as by [`hesselink`](crate::hesselink()). Masked and NaN vertices are left out.
+/// joined. Time is close to linear for every value type and image. An explicit graph or a tiny
+/// grid is flooded on one thread, as by [`hesselink`](crate::hesselink()). Masked and NaN vertices
+/// are left out.
 ///
 /// ```
 /// use mintree::{Graph, Polarity};
@@ -47,8 +48,8 @@ pub fn component_tree<T: Value>(
     polarity: Polarity,
 ) -> Result<ComponentTree<T>, Error> {
     ComponentTree::build(values, domain, polarity, |relief| match domain.as_grid() {
-        Some(grid) => tiled::build(relief, grid, tiled::TILE_CELLS),
-        None => hesselink::build(Sorted::new(relief, domain), domain),
+        Some(grid) if tiled::is_worthwhile(grid) => tiled::build(relief, grid, tiled::TILE_CELLS),
+        _ => hesselink::build(Sorted::new(relief, domain), domain),
     })
 }
 

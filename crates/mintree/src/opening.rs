@@ -118,7 +118,7 @@ fn by_area<T: Value>(
     polarity: Polarity,
     size: usize,
 ) -> Result<Vec<T>, Error> {
-    let Some(grid) = domain.as_grid() else {
+    let Some(grid) = domain.as_grid().filter(|grid| tiled::is_worthwhile(grid)) else {
         return by_attribute(values, domain, polarity, Attribute::Area, size as f64);
     };
     graph_model::Error::check_length("values", grid.vertex_count(), values.len())?;

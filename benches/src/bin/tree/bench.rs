@@ -3,6 +3,7 @@
 use anyhow::Result;
 use mintree::Connectivity::{Corners, Faces};
 use mintree::Polarity::Bright;
+use mintree::Rule;
 use morpho_benches::{Peers, Report, Target, measure_once};
 use serde_json::json;
 
@@ -12,6 +13,8 @@ const NARROW: Target = Target::new("max-tree, 8-bit", 1.5, 2.5);
 const WIDE: Target = Target::new("max-tree, 16-bit and float", 6.0, 10.0);
 const OPENING: Target = Target::new("area opening", 3.0, 5.0);
 const EXTREME: Target = Target::new("noise, ramps, constants", 0.0, 0.0);
+const SHAPES: Target = Target::new("thin and tiny shapes", 0.0, 0.0);
+const LARGE: Target = Target::new("ten times the size", 0.0, 0.0);
 
 const SQUARE: &[usize] = &[2048, 2048];
 const CUBE: &[usize] = &[160, 160, 160];
@@ -27,7 +30,12 @@ pub fn run(report: &mut Report) -> Result<()> {
         peers: Peers::start()?,
     };
     suite.real_images()?;
-    suite.extremes()
+    suite.extremes()?;
+    if !suite.report.quick() {
+        suite.shapes()?;
+        suite.large_images()?;
+    }
+    Ok(())
 }
 
 impl Suite<'_> {
@@ -88,6 +96,60 @@ impl Suite<'_> {
                 &Image::generate(CUBE, Faces, |_| random.f32())?,
             )?;
         }
+        Ok(())
+    }
+
+    /// pylena crashes on much longer sides, and takes three columns for colours.
+    fn shapes(&mut self) -> Result<()> {
+        let shapes: [(&str, &[usize]); 6] = [
+            (CAMERA, &[30_000, 2]),
+            (CAMERA, &[2, 30_000]),
+            (EM, &[600, 600, 4]),
+            (EM, &[4, 600, 600]),
+            (GRASS, &[16, 16]),
+            (GRASS, &[128, 128]),
+        ];
+        for (file, shape) in shapes {
+            if let Some(image) = Image::<u8>::load(&mut self.peers, file, shape, Faces)? {
+                let name = Vec::from_iter(shape.iter().map(usize::to_string)).join("x");
+                self.tree(SHAPES, &name, &image)?;
+                self.tree(SHAPES, &name, &image.widen::<f32>(1.0))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn large_images(&mut self) -> Result<()> {
+        if let Some(image) = Image::<u8>::load(&mut self.peers, CAMERA, &[6480; 2], Faces)? {
+            self.alone("camera", &image)?;
+            self.alone("camera", &image.widen::<f32>(1.0))?;
+        }
+        if let Some(image) = Image::<u8>::load(&mut self.peers, EM, &[345; 3], Faces)? {
+            self.alone("em", &image)?;
+        }
+        Ok(())
+    }
+
+    /// Without peers. The tree and the opening join their tiles differently, and check each other.
+    fn alone<T: Pixel>(&mut self, name: &str, image: &Image<T>) -> Result<()> {
+        let Image { values, grid } = image;
+        let titles = ["tree", "open 100"].map(|job| image.title(&format!("{job} {name} x10")));
+        if !titles.iter().any(|title| self.report.wants(title)) {
+            return Ok(());
+        }
+        let tree = mintree::max_tree(values, grid)?;
+        let is_large = Vec::from_iter(tree.area().iter().map(|&area| area >= 100));
+        let filtered = tree.filter(&is_large, Rule::Direct)?;
+        self.report.case(LARGE, &titles[0], values.len()).time(
+            "morpho",
+            || mintree::max_tree(values, grid),
+            |again| again.as_ref() == Ok(&tree),
+        );
+        self.report.case(LARGE, &titles[1], values.len()).time(
+            "morpho",
+            || mintree::area_opening(values, grid, 100),
+            |opened| opened.as_ref() == Ok(&filtered),
+        );
         Ok(())
     }
 

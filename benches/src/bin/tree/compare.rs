@@ -13,26 +13,31 @@ use crate::inputs::{CAMERA, EM, GRASS, HEAD, Image, Pixel, same_tree};
 pub fn run() -> Result<()> {
     let peers = &mut Peers::start()?;
     let mut random = fastrand::Rng::with_seed(1);
-    // Each is larger than a tile.
-    let (plane, volume): (&[usize], &[usize]) = (&[190, 250], &[30, 36, 44]);
+    // The first of each is larger than a tile. The second is for scikit-image, which is slow.
+    let planes: [&[usize]; 2] = [&[190, 250], &[70, 90]];
+    let volumes: [&[usize]; 2] = [&[30, 36, 44], &[14, 18, 20]];
     let cases = [
-        (CAMERA, plane, Faces),
-        (GRASS, plane, Corners),
-        (EM, volume, Faces),
-        (EM, volume, Edges),
-        (HEAD, volume, Corners),
+        (CAMERA, planes, Faces),
+        (GRASS, planes, Corners),
+        (EM, volumes, Faces),
+        (EM, volumes, Edges),
+        (HEAD, volumes, Corners),
     ];
-    for (file, shape, connectivity) in cases {
-        let noise = Image::generate(shape, connectivity, |_| random.u8(..40))?;
-        let real = Image::load(peers, file, shape, connectivity)?;
-        for (name, image) in [("noise", Some(noise)), (file, real)] {
-            let Some(image) = image else { continue };
-            println!("{}", image.title(name));
+    for (file, [large, small], connectivity) in cases {
+        let mut noise = |shape| Image::generate(shape, connectivity, |_| random.u8(..40));
+        let (large_noise, small_noise) = (noise(large)?, noise(small)?);
+        println!("{}", large_noise.title("noise"));
+        with_higra(peers, &large_noise.widen::<i16>(-16.0), Dark)?;
+        with_higra(peers, &small_noise.widen::<f64>(1.0), Bright)?;
+        with_skimage(peers, &small_noise)?;
+        geometry_with_skimage(peers, &large_noise)?;
+        if let Some(image) = Image::load(peers, file, large, connectivity)? {
+            println!("{}", image.title(file));
             with_higra(peers, &image, Bright)?;
-            with_higra(peers, &image.widen::<i16>(-16.0), Dark)?;
-            with_higra(peers, &image.widen::<f64>(1.0), Bright)?;
+            with_higra(peers, &image.widen::<f64>(1.0), Dark)?;
+        }
+        if let Some(image) = Image::load(peers, file, small, connectivity)? {
             with_skimage(peers, &image)?;
-            geometry_with_skimage(peers, &image)?;
         }
     }
     println!("Trees, attributes and filters agree with Higra and scikit-image.");
@@ -67,6 +72,17 @@ fn with_higra<T: Pixel>(peers: &mut Peers, image: &Image<T>, polarity: Polarity)
         }
         check_close(attribute.name(), &ours, &column)?;
     }
+
+    // The tree, its areas and its filters are Higra's, so they can vouch for the one-call filter.
+    let is_large = Vec::from_iter(tree.area().iter().map(|&area| area >= 300));
+    let in_one_call = match polarity {
+        Bright => mintree::area_opening(values, grid, 300)?,
+        Dark => mintree::area_closing(values, grid, 300)?,
+    };
+    ensure!(
+        in_one_call == tree.filter(&is_large, Rule::Direct)?,
+        "the area filter differs"
+    );
 
     let mut random = fastrand::Rng::with_seed(2);
     let keep: Vec<bool> = (0..tree.len()).map(|_| random.u8(..) > 20).collect();

@@ -5,12 +5,21 @@
 //! part of that node if their keys are equal. The cost does not depend on the tree's depth.
 
 use graph_model::Key;
+use morpho_buffer::prefetch;
 use rayon::prelude::*;
 use uf_core::UnionFind;
 
 use super::merge::{Entry, Merge};
 use super::seams::Bridge;
 use super::store::Store;
+
+/// How many entries it takes to hide a load from main memory.
+const AHEAD: usize = 16;
+
+/// Whether keys of this type are too wide to hold twice, so that [`join`] returns none.
+pub const fn drops_keys<K: Key>() -> bool {
+    K::BITS == 64
+}
 
 /// Gives each slot of `store` its final number, and returns the parents and keys of the nodes.
 pub fn join<K: Key>(
@@ -57,7 +66,11 @@ struct Sweep<'a, K> {
 
 impl<K: Key> Sweep<'_, K> {
     fn take(&mut self, entries: &[Entry<K>]) {
-        for entry in entries {
+        for (index, entry) in entries.iter().enumerate() {
+            if let Some(later) = entries.get(index + AHEAD) {
+                self.store.prefetch(later.slot as usize);
+                prefetch(&self.tops, later.link as usize * usize::from(later.is_open));
+            }
             let node = self.parents.len() as u32;
             let mut parent = entry.link;
             if entry.is_open {
@@ -76,7 +89,9 @@ impl<K: Key> Sweep<'_, K> {
             }
             self.store.set_number(entry.slot as usize, node);
             self.parents.push(parent);
-            self.keys.push(entry.key);
+            if !drops_keys::<K>() {
+                self.keys.push(entry.key);
+            }
         }
     }
 

@@ -5,7 +5,6 @@
 //! choose by arithmetic: a pass always writes its next output, and only advances if it was wanted.
 
 use std::hint::select_unpredictable as select;
-use std::ops::RangeInclusive;
 
 use graph_model::Key;
 
@@ -34,9 +33,22 @@ pub struct LocalTree<K: Key> {
     pub forks: Vec<[u16; 3]>,
     /// The node of each cell, or [`NONE`].
     pub nodes: Table<u16>,
+    /// The cell of each pixel, masked or not, in raster order.
+    pub cells: Vec<u16>,
 }
 
 impl<K: Key> LocalTree<K> {
+    /// Gives each pixel in the tile's `spans` the `value` of its node, or of [`NONE`].
+    #[inline(never)]
+    pub fn paint<T>(&self, spans: &mut [&mut [T]], value: impl Fn(u16) -> T) {
+        let cells = self.cells.chunks(spans[0].len());
+        for (span, cells) in spans.iter_mut().zip(cells) {
+            for (pixel, &cell) in span.iter_mut().zip(cells) {
+                *pixel = value(self.nodes[cell]);
+            }
+        }
+    }
+
     /// One of the [`forks`](Self::forks), with the tile's anchors numbered from `first_anchor`.
     pub fn bridge(&self, &[node, a, b]: &[u16; 3], first_anchor: u32) -> Bridge<K> {
         Bridge {
@@ -60,12 +72,15 @@ pub struct Builder<K: Key> {
     sorter: Sorter<u16>,
     /// The cell of each rank.
     order: Vec<u16>,
-    unsorted: Vec<u16>,
+    /// The size of the last tile, whose cells serve the next of that size.
+    size: [usize; 3],
     saddles: Vec<Saddle>,
     /// The ranks of the pixels that have several contacts.
     crossings: Table<u16>,
-    // By cell.
+    // By pixel that is not masked, in raster order.
     keys: Table<K>,
+    listed: Table<u16>,
+    // By cell.
     contacts: Table<u32>,
     basins: Table<u16>,
     // By basin: a union-find, the latest node in each set, and the cell at which it was absorbed.
@@ -79,11 +94,15 @@ pub struct Builder<K: Key> {
 impl<K: Key> Builder<K> {
     pub fn build(&mut self, image: &Image<K>, tile: Tile) -> &LocalTree<K> {
         let offsets = image.contacts.offsets();
-        let (tiling, bounds) = (&image.tiling, self.read(image, tile));
+        let tiling = &image.tiling;
+        if std::mem::replace(&mut self.size, tile.size) != tile.size {
+            self.tree.cells = tiling.cells(tile.size);
+        }
+        let len = self.read(image, tile);
         let cells = tiling.origin()..tiling.cell(tile.size.map(|side| side - 1)) + 1;
         // The nodes of the cells later overwrite their ranks, and leave `NONE` in all others.
         self.tree.nodes.all_mut()[..cells.end + cells.start].fill(NONE);
-        self.rank(bounds);
+        self.rank(len);
         image
             .contacts
             .find(self.tree.nodes.all_mut(), cells, self.contacts.all_mut());
@@ -94,58 +113,60 @@ impl<K: Key> Builder<K> {
         &self.tree
     }
 
-    /// Reads the keys, lists the cells that are not masked, and returns bounds on their keys.
+    /// Lists the keys and cells of the pixels that are not masked, and returns their number.
     #[inline(never)]
-    fn read(&mut self, image: &Image<K>, tile: Tile) -> RangeInclusive<u64> {
-        // Bytes take one pass whatever their range.
-        let is_wide = K::BITS > 8;
-        let mut least = if is_wide { K::MAX } else { K::default() };
-        let mut greatest = !least;
-        let nan = image.relief.is_nan(K::MAX).then_some(K::MAX);
-        self.order.clear();
-        for (cell, vertex) in image.tiling.rows(tile) {
-            let keys = &mut self.keys.all_mut()[cell..][..tile.size[2]];
-            image.relief.read(vertex, keys);
-            if is_wide {
-                let (low, high) = (keys.iter().copied(), keys.iter().copied());
-                (least, greatest) = (low.fold(least, K::min), high.fold(greatest, K::max));
-            }
-            let cells = cell as u16..(cell + keys.len()) as u16;
-            if image.grid.is_masked() || nan == Some(greatest) {
-                let pixels = cells.zip(keys).enumerate();
-                let kept = pixels.filter(|(x, (_, key))| image.holds(vertex + x, **key));
-                self.order.extend(kept.map(|(_, (cell, _))| cell));
-            } else {
-                self.order.extend(cells);
-            }
+    fn read(&mut self, image: &Image<K>, tile: Tile) -> u16 {
+        let (keys, cells) = (&mut self.keys, &self.tree.cells);
+        let mut len = 0;
+        for span in image.tiling.spans(tile) {
+            let keys = &mut keys.all_mut()[len..][..span.len()];
+            image.relief.read(span.start, keys);
+            len += span.len();
         }
-        least.to_u64()..=greatest.to_u64()
+        let is_max = |found, &key: &K| found | (key == K::MAX);
+        let has_nan = image.relief.is_nan(K::MAX) && keys.slice(0, len).iter().fold(false, is_max);
+        if !has_nan && !image.grid.is_masked() {
+            self.listed.all_mut()[..len].copy_from_slice(cells);
+            return len as u16;
+        }
+        let mut kept = 0;
+        for ((vertex, &cell), index) in image.tiling.spans(tile).flatten().zip(cells).zip(0..) {
+            let key = keys[index];
+            (keys[kept], self.listed[kept]) = (key, cell);
+            kept += u16::from(image.grid.contains(vertex as u32) & !(has_nan & (key == K::MAX)));
+        }
+        kept
     }
 
-    /// Orders the listed cells by key and then by cell.
+    /// Orders the listed pixels by key and then by cell.
     #[inline(never)]
-    fn rank(&mut self, bounds: RangeInclusive<u64>) {
-        let (keys, sorted_keys, ranks) = (&self.keys, &mut self.sorted_keys, &mut self.tree.nodes);
-        let mut place =
-            |cell: u16, rank: u16| (ranks[cell], sorted_keys[rank]) = (rank, keys[cell]);
+    fn rank(&mut self, len: u16) {
+        let (keys, listed, ranks) = (&self.keys, &self.listed, &mut self.tree.nodes);
         if K::BITS == 8 {
-            self.unsorted.clone_from(&self.order);
+            self.order.resize(len.into(), 0);
             let order = &mut self.order[..];
-            sort::rank_bytes(
-                &self.unsorted,
-                |cell| keys[cell].to_u64() as u8,
-                |cell, rank| {
-                    order[usize::from(rank)] = cell;
-                    place(cell, rank);
-                },
-            );
+            let place = |index, rank| {
+                let cell = listed[index];
+                (order[usize::from(rank)], ranks[cell]) = (cell, rank);
+            };
+            let ends = sort::rank_bytes(len, |index| keys[index].to_u64() as u8, place);
+            let mut start = 0;
+            for (key, end) in (0..).zip(ends.map(usize::from)) {
+                self.sorted_keys.all_mut()[start..end].fill(K::from_u64(key));
+                start = end;
+            }
         } else {
+            let all = || keys.slice(0, len.into()).iter().copied();
+            let (least, greatest) = (all().fold(K::MAX, K::min), all().fold(K::default(), K::max));
+            self.order.clear();
+            self.order.extend(0..len);
+            let bounds = least.to_u64()..=greatest.to_u64();
             self.sorter
-                .sort(&mut self.order, bounds, |cell| keys[cell].to_u64());
-            self.order
-                .iter()
-                .zip(0..)
-                .for_each(|(&cell, rank)| place(cell, rank));
+                .sort(&mut self.order, bounds, |index| keys[index].to_u64());
+            for (item, rank) in self.order.iter_mut().zip(0..) {
+                let (key, cell) = (keys[*item], listed[*item]);
+                (*item, ranks[cell], self.sorted_keys[rank]) = (cell, rank, key);
+            }
         }
     }
 
@@ -217,7 +238,7 @@ impl<K: Key> Builder<K> {
                 let is_new = top.wrapping_add(1) <= first_node;
                 let node = select(is_new, len, top);
                 (tops[root], tree.parents[top], tree.nodes[cell]) = (node, node, node);
-                tree.firsts[len] = cell;
+                tree.firsts[len] = rank as u16;
                 len += u16::from(is_new);
                 rank += 1;
             }
@@ -227,7 +248,8 @@ impl<K: Key> Builder<K> {
             tree.parents[tops[basin]] = select(sets[basin] == basin, tops[basin], above);
         }
         for node in 0..len {
-            tree.keys[node] = self.keys[tree.firsts[node]];
+            let rank = tree.firsts[node];
+            (tree.keys[node], tree.firsts[node]) = (keys[rank], order[usize::from(rank)]);
         }
         tree.len = len;
     }

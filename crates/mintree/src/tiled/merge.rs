@@ -11,9 +11,10 @@ use super::store::{Piece, Store};
 use super::tiling::Tiling;
 
 /// The nodes in a bucket, unless there are so many tiles that each would give only a few.
-pub const BUCKET_LEN: usize = 8192;
+const BUCKET_LEN: usize = 8192;
 const NODES_PER_STRETCH: usize = 32;
 const SAMPLES_PER_BUCKET: usize = 8;
+const TILES_AHEAD: usize = 4;
 
 /// A node of a tile.
 #[derive(Clone, Copy)]
@@ -29,20 +30,20 @@ pub struct Entry<K> {
 pub struct Merge<'a, K> {
     store: &'a Store<K>,
     pieces: &'a [Piece],
-    first_segments: Vec<u32>,
-    segment_offsets: Vec<u32>,
+    first_spans: Vec<u32>,
+    span_offsets: Vec<u32>,
     /// For each tile, the slot at which each bucket starts, and the end.
     cuts: Vec<Vec<u32>>,
 }
 
 impl<'a, K: Key> Merge<'a, K> {
     pub fn new(store: &'a Store<K>, pieces: &'a [Piece], tiling: &Tiling) -> Self {
-        let first_segment = |tile| tiling.first_segment(tiling.tile(tile));
+        let first_span = |tile| tiling.first_span(tiling.tile(tile));
         let mut merge = Self {
             store,
             pieces,
-            first_segments: (0..pieces.len()).map(first_segment).collect(),
-            segment_offsets: tiling.segment_offsets(),
+            first_spans: (0..pieces.len()).map(first_span).collect(),
+            span_offsets: tiling.span_offsets(),
             cuts: Vec::new(),
         };
         let splitters = merge.splitters();
@@ -59,13 +60,21 @@ impl<'a, K: Key> Merge<'a, K> {
 
     /// The nodes of one bucket, in order.
     pub fn bucket(&self, bucket: usize) -> Vec<Entry<K>> {
-        let stretch = |tile: usize| self.cuts[tile][bucket]..self.cuts[tile][bucket + 1];
-        let len = (0..self.pieces.len()).map(|tile| stretch(tile).len()).sum();
+        let stretch = |cuts: &Vec<u32>| cuts[bucket]..cuts[bucket + 1];
+        let stretches = Vec::from_iter(self.cuts.iter().map(stretch));
+        let len = stretches.iter().map(ExactSizeIterator::len).sum();
         let (mut entries, mut places) = (Vec::with_capacity(len), Vec::with_capacity(len));
-        for (tile, piece) in self.pieces.iter().enumerate() {
+        for (tile, (piece, slots)) in self.pieces.iter().zip(&stretches).enumerate() {
+            // Short stretches end before the processor would notice that they are being read.
+            let later = stretches.get(tile + TILES_AHEAD).cloned();
+            for slot in later.unwrap_or_default().step_by(8).take(8) {
+                self.store.prefetch(slot as usize);
+                morpho_buffer::prefetch(&self.store.keys, slot as usize);
+            }
             let bases = [piece.slots.start as u32, piece.first_anchor];
-            places.extend(stretch(tile).map(|slot| u64::from(self.segment(tile, slot as usize))));
-            entries.extend(stretch(tile).map(|slot| {
+            let place = |slot| u64::from(self.span(tile, slot as usize));
+            places.extend(slots.clone().map(place));
+            entries.extend(slots.clone().map(|slot| {
                 let record = self.store.record(slot as usize);
                 Entry {
                     key: self.store.keys[slot as usize],
@@ -75,13 +84,21 @@ impl<'a, K: Key> Merge<'a, K> {
                 }
             }));
         }
+        if entries
+            .iter()
+            .map(|entry| entry.key)
+            .zip(&places)
+            .is_sorted()
+        {
+            return entries;
+        }
         let order = order(&entries, places);
         order.iter().map(|&index| entries[index as usize]).collect()
     }
 
-    /// The tile row in which a node begins. Nodes that share one are in order in their tile.
-    fn segment(&self, tile: usize, slot: usize) -> u32 {
-        self.first_segments[tile] + self.segment_offsets[self.store.record(slot).row()]
+    /// The span in which a node begins. Nodes that share one are in order in their tile.
+    fn span(&self, tile: usize, slot: usize) -> u32 {
+        self.first_spans[tile] + self.span_offsets[self.store.record(slot).span()]
     }
 
     fn splitters(&self) -> Vec<(K, u32)> {
@@ -94,7 +111,7 @@ impl<'a, K: Key> Merge<'a, K> {
                 .clone()
                 .skip(tile * 7919 % stride)
                 .step_by(stride);
-            sample.extend(slots.map(|slot| (self.store.keys[slot], self.segment(tile, slot))));
+            sample.extend(slots.map(|slot| (self.store.keys[slot], self.span(tile, slot))));
         }
         sample.sort_unstable();
         sample
@@ -108,12 +125,12 @@ impl<'a, K: Key> Merge<'a, K> {
         let slots = &self.pieces[tile].slots;
         let keys = &self.store.keys[..slots.end];
         let mut slot = slots.start;
-        let inner = splitters.iter().map(|&(key, segment)| {
+        let inner = splitters.iter().map(|&(key, span)| {
             slot += keys[slot..]
                 .iter()
                 .take_while(|&&other| other < key)
                 .count();
-            while keys.get(slot) == Some(&key) && self.segment(tile, slot) < segment {
+            while keys.get(slot) == Some(&key) && self.span(tile, slot) < span {
                 slot += 1;
             }
             slot
@@ -123,7 +140,7 @@ impl<'a, K: Key> Merge<'a, K> {
     }
 }
 
-/// The indices of `entries` in order of key, then of segment, then of index.
+/// The indices of `entries` in order of key, then of span, then of index.
 fn order<K: Key>(entries: &[Entry<K>], mut places: Vec<u64>) -> Vec<u32> {
     let mut order = Vec::from_iter(0..entries.len() as u32);
     let mut sorter = Sorter::default();
@@ -131,17 +148,17 @@ fn order<K: Key>(entries: &[Entry<K>], mut places: Vec<u64>) -> Vec<u32> {
     let keys = || entries.iter().map(|entry| entry.key.to_u64());
     let (least, greatest) = bounds_of(keys()).into_inner();
     let spread = greatest.saturating_sub(least);
-    let segments = places.iter().fold(0, |bits, &segment| bits | segment) + 1;
+    let spans = places.iter().fold(0, |bits, &span| bits | span) + 1;
     if let Some(top) = spread
-        .checked_mul(segments)
-        .and_then(|top| top.checked_add(segments - 1))
+        .checked_mul(spans)
+        .and_then(|top| top.checked_add(spans - 1))
     {
         for (place, key) in places.iter_mut().zip(keys()) {
-            *place += (key - least) * segments;
+            *place += (key - least) * spans;
         }
         sort_by(&places, 0..=top);
     } else {
-        sort_by(&places, 0..=segments);
+        sort_by(&places, 0..=spans);
         sort_by(&Vec::from_iter(keys()), least..=greatest);
     }
     order

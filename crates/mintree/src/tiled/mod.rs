@@ -20,13 +20,13 @@ mod table;
 mod tiling;
 
 use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use graph_model::{Grid, Key};
 use rayon::prelude::*;
 
-use crate::MASKED;
 use crate::relief::{KeyTree, Relief};
+use crate::{GRAIN, MASKED};
 use contacts::Contacts;
 use local::{Builder, LocalTree};
 use merge::Merge;
@@ -34,7 +34,7 @@ pub use opening::close;
 use seams::Coast;
 use store::Store;
 use table::NONE;
-pub use tiling::TILE_CELLS;
+pub use tiling::{TILE_CELLS, is_worthwhile};
 use tiling::{Tile, Tiling};
 
 const UNPOISONED: &str = "no thread panics while it holds a lock";
@@ -58,42 +58,21 @@ impl<'a, K: Key> Image<'a, K> {
         }
     }
 
-    /// Whether the pixel at `vertex`, which has `key`, is in the tree.
-    fn holds(&self, vertex: usize, key: K) -> bool {
-        self.grid.contains(vertex as u32) && !self.relief.is_nan(key)
-    }
-
-    /// Builds each tile's tree, and hands it to `finish` with the tile's rows of `image`.
+    /// Builds each tile's tree, and hands it to `finish` with the tile's spans of `image`.
     fn build_tiles<T: Send, S: Default + Send, R: Send>(
         &self,
         image: &mut [T],
         finish: impl Fn(Tile, &LocalTree<K>, &mut [&mut [T]], &mut S) -> R + Sync,
     ) -> Vec<R> {
         let idle = Mutex::new(Vec::<(Builder<K>, S)>::new());
-        self.tiling.map(image, |number, rows| {
+        self.tiling.map(image, |number, spans| {
             let memory = idle.lock().expect(UNPOISONED).pop();
             let (mut builder, mut scratch) = memory.unwrap_or_default();
             let tile = self.tiling.tile(number);
-            let result = finish(tile, builder.build(self, tile), rows, &mut scratch);
+            let result = finish(tile, builder.build(self, tile), spans, &mut scratch);
             idle.lock().expect(UNPOISONED).push((builder, scratch));
             result
         })
-    }
-
-    /// Gives each pixel in the `rows` of `tile` the `value` of its node, or of [`NONE`].
-    #[inline(never)]
-    fn paint<T>(
-        &self,
-        tile: Tile,
-        tree: &LocalTree<K>,
-        rows: &mut [&mut [T]],
-        value: impl Fn(u16) -> T,
-    ) {
-        for (row, (cell, _)) in rows.iter_mut().zip(self.tiling.rows(tile)) {
-            for (pixel, &node) in row.iter_mut().zip(tree.nodes.slice(cell, tile.size[2])) {
-                *pixel = value(node);
-            }
-        }
     }
 }
 
@@ -105,17 +84,16 @@ pub fn build<K: Key>(relief: &dyn Relief<K>, grid: &Grid, tile_cells: usize) -> 
     let image = Image::new(relief, grid, tile_cells);
     let tiling = &image.tiling;
     let mut node_map = morpho_buffer::zeroed(grid.vertex_count());
+    if tiling.is_seamless() {
+        return whole(Builder::default().build(&image, tiling.tile(0)), node_map);
+    }
     let store = Mutex::new(Store::new(node_map.len()));
-    let tiles = image.build_tiles(&mut node_map, |tile, tree, rows, ()| {
-        image.paint(tile, tree, rows, |node| {
-            if node == NONE { MASKED } else { node.into() }
-        });
+    let tiles = image.build_tiles(&mut node_map, |tile, tree, spans, ()| {
+        tree.paint(spans, widen);
         let records = store::records(tree, tiling);
         let piece = store.lock().expect(UNPOISONED).add(tree, &records);
-        (
-            Coast::new(tiling, tile, tree, &tree.anchors, piece.first_anchor),
-            piece,
-        )
+        let coast = Coast::new(tiling, tile, tree, &tree.anchors, piece.first_anchor);
+        (coast, piece)
     });
     let (coasts, pieces): (Vec<_>, Vec<_>) = tiles.into_iter().unzip();
     let mut store = store.into_inner().expect(UNPOISONED);
@@ -123,23 +101,58 @@ pub fn build<K: Key>(relief: &dyn Relief<K>, grid: &Grid, tile_cells: usize) -> 
     let mut bridges = std::mem::take(&mut store.bridges);
     bridges.extend(seams::bridges(tiling, coasts, |_| true));
     bridges.par_sort_unstable_by_key(|bridge| bridge.key);
-    let (parents, keys) = join::join(&store, &Merge::new(&store, &pieces, tiling), &bridges);
+    let (parents, mut keys) = join::join(&store, &Merge::new(&store, &pieces, tiling), &bridges);
 
-    tiling.map(&mut node_map, |tile, rows| {
+    tiling.map(&mut node_map, |tile, spans| {
         let numbers = store.numbers(&pieces[tile]);
-        for row in rows {
-            for node in row.iter_mut() {
-                *node = numbers
-                    .get(*node as usize)
-                    .map_or(MASKED, |number| number.load(Relaxed));
+        for span in spans {
+            for node in span.iter_mut() {
+                let number = numbers.get(*node as usize);
+                *node = number.map_or(MASKED, |number| number.load(Relaxed));
             }
         }
     });
+    if join::drops_keys::<K>() {
+        store.keys.truncate(parents.len());
+        keys = read_keys(relief, &node_map, store.keys);
+    }
     KeyTree {
         parents,
         keys,
         node_map,
     }
+}
+
+/// The tree of a grid that is one tile.
+fn whole<K: Key>(tree: &LocalTree<K>, mut node_map: Vec<u32>) -> KeyTree<K> {
+    tree.paint(&mut [&mut node_map[..]], widen);
+    KeyTree {
+        parents: Vec::from_iter((0..tree.len).map(|node| tree.parents[node].into())),
+        keys: tree.keys.slice(0, tree.len.into()).to_vec(),
+        node_map,
+    }
+}
+
+/// A tile's node as an item of a node map.
+#[inline]
+fn widen(node: u16) -> u32 {
+    if node == NONE { MASKED } else { node.into() }
+}
+
+/// Reads the key of each node from its pixels, into memory that has an item for each.
+fn read_keys<K: Key>(relief: &dyn Relief<K>, node_map: &[u32], memory: Vec<K>) -> Vec<K> {
+    let keys = Vec::from_iter(memory.into_iter().map(|key| AtomicU64::new(key.to_u64())));
+    let chunks = node_map.par_chunks(GRAIN).enumerate();
+    chunks.for_each(|(chunk, nodes)| {
+        let mut pixels = vec![K::default(); nodes.len()];
+        relief.read(chunk * GRAIN, &mut pixels);
+        for (&node, pixel) in nodes.iter().zip(pixels) {
+            if let Some(key) = keys.get(node as usize) {
+                key.store(pixel.to_u64(), Relaxed);
+            }
+        }
+    });
+    Vec::from_iter(keys.into_iter().map(|key| K::from_u64(key.into_inner())))
 }
 
 #[cfg(test)]

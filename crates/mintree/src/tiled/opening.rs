@@ -14,7 +14,6 @@ use uf_core::UnionFind;
 use super::local::LocalTree;
 use super::seams::{self, Bridge, Coast};
 use super::table::{NONE, Table};
-use super::tiling::{Tile, Tiling};
 use super::{Image, UNPOISONED};
 use crate::relief::Relief;
 
@@ -61,16 +60,13 @@ pub fn close<K: Key>(
         gains: morpho_buffer::with_capacity(keys.len()),
         ..Events::default()
     });
-    let tiles = image.build_tiles(&mut keys, |tile, tree, rows, fates: &mut Fates<K>| {
-        fates.measure(tiling, tile, tree);
+    let tiles = image.build_tiles(&mut keys, |tile, tree, spans, fates: &mut Fates<K>| {
+        fates.measure(tree);
         let own_events = fates.decide(tree, size);
         let first_anchor = events.lock().expect(UNPOISONED).append(own_events);
-        image.paint(tile, tree, rows, |node| fates.keys[node]);
+        tree.paint(spans, |node| fates.keys[node]);
         let coast = Coast::new(tiling, tile, tree, &fates.anchors, first_anchor);
-        (
-            coast,
-            (first_anchor as usize, fates.anchor_map(tiling, tile, tree)),
-        )
+        (coast, (first_anchor as usize, fates.anchor_map(tree)))
     });
     let (coasts, anchor_maps): (Vec<_>, Vec<_>) = tiles.into_iter().unzip();
     let mut events = events.into_inner().expect(UNPOISONED);
@@ -79,11 +75,11 @@ pub fn close<K: Key>(
     events.bridges.extend(between);
     let floors = events.sweep(size);
 
-    tiling.map(&mut keys, |tile, rows| {
+    tiling.map(&mut keys, |tile, spans| {
         let (first_anchor, anchors) = &anchor_maps[tile];
-        let (floors, width) = (&floors[*first_anchor..], rows[0].len());
-        for (row, anchors) in rows.iter_mut().zip(anchors.chunks(width)) {
-            for (key, &anchor) in row.iter_mut().zip(anchors) {
+        let (floors, len) = (&floors[*first_anchor..], spans[0].len());
+        for (span, anchors) in spans.iter_mut().zip(anchors.chunks(len)) {
+            for (key, &anchor) in span.iter_mut().zip(anchors) {
                 *key = floors[usize::from(anchor)].max(*key);
             }
         }
@@ -93,19 +89,18 @@ pub fn close<K: Key>(
 
 impl<K: Key> Fates<K> {
     #[inline(never)]
-    fn measure(&mut self, tiling: &Tiling, tile: Tile, tree: &LocalTree<K>) {
+    fn measure(&mut self, tree: &LocalTree<K>) {
         let areas = &mut self.areas;
         areas.all_mut()[..tree.len.into()].fill([0; 2]);
         areas[NONE] = [0; 2];
         // Neighbours often share a node. Two counters in turn need not wait for each other.
-        for (cell, _) in tiling.rows(tile) {
-            let (pairs, rest) = tree.nodes.slice(cell, tile.size[2]).as_chunks();
-            for &[even, odd] in pairs {
-                areas[even][0] += 1;
-                areas[odd][1] += 1;
-            }
-            rest.iter().for_each(|&node| areas[node][0] += 1);
+        let (pairs, rest) = tree.cells.as_chunks();
+        for &[even, odd] in pairs {
+            areas[tree.nodes[even]][0] += 1;
+            areas[tree.nodes[odd]][1] += 1;
         }
+        rest.iter()
+            .for_each(|&cell| areas[tree.nodes[cell]][0] += 1);
         for area in &mut areas.all_mut()[..tree.len.into()] {
             *area = [area[0] + area[1]; 2];
         }
@@ -153,13 +148,12 @@ impl<K: Key> Fates<K> {
 
     /// The anchor that each pixel of the tile waits for, in raster order.
     #[inline(never)]
-    fn anchor_map(&self, tiling: &Tiling, tile: Tile, tree: &LocalTree<K>) -> Vec<u16> {
-        let mut map = Vec::with_capacity(tile.size.iter().product());
-        for (cell, _) in tiling.rows(tile) {
-            let nodes = tree.nodes.slice(cell, tile.size[2]);
-            map.extend(nodes.iter().map(|&node| self.anchors[node]));
-        }
-        map
+    fn anchor_map(&self, tree: &LocalTree<K>) -> Vec<u16> {
+        Vec::from_iter(
+            tree.cells
+                .iter()
+                .map(|&cell| self.anchors[tree.nodes[cell]]),
+        )
     }
 }
 

@@ -80,36 +80,41 @@ impl<I: Copy + Default> Sorter<I> {
     }
 }
 
-/// Calls `place` with each of fewer than 2¹⁶ items and its rank by `key`, ties in their order.
+/// Calls `place` with each index below `len` and its rank by `key`, ties in their order. Returns
+/// the rank at which each key ends.
 ///
 /// Neighbouring pixels often share a key, and would wait for each other at its counter. So the
 /// quarters of the list take turns, each with counters of its own.
 #[inline]
-pub fn rank_bytes(items: &[u16], key: impl Fn(u16) -> u8, mut place: impl FnMut(u16, u16)) {
+pub fn rank_bytes(
+    len: u16,
+    key: impl Fn(u16) -> u8,
+    mut place: impl FnMut(u16, u16),
+) -> [u16; 256] {
     let mut next = [[0u16; 4]; 256];
-    in_turns(items, |quarter, item| {
-        next[usize::from(key(item))][quarter] += 1
+    in_turns(len, |quarter, index| {
+        next[usize::from(key(index))][quarter] += 1
     });
     let mut total = 0;
     for count in next.as_flattened_mut() {
         total += std::mem::replace(count, total);
     }
-    in_turns(items, |quarter, item| {
-        let next = &mut next[usize::from(key(item))][quarter];
-        place(item, std::mem::replace(next, *next + 1));
+    in_turns(len, |quarter, index| {
+        let next = &mut next[usize::from(key(index))][quarter];
+        place(index, std::mem::replace(next, *next + 1));
     });
+    next.map(|quarters| quarters[3])
 }
 
 #[inline(always)]
-fn in_turns(items: &[u16], mut visit: impl FnMut(usize, u16)) {
-    let len = items.len() / 4;
-    let quarters = [0, 1, 2, 3].map(|quarter| &items[quarter * len..][..len]);
-    for at in 0..len {
-        for (quarter, items) in quarters.iter().enumerate() {
-            visit(quarter, items[at]);
+fn in_turns(len: u16, mut visit: impl FnMut(usize, u16)) {
+    let part = len / 4;
+    for at in 0..part {
+        for quarter in 0..4 {
+            visit(quarter.into(), quarter * part + at);
         }
     }
-    items[4 * len..].iter().for_each(|&item| visit(3, item));
+    (4 * part..len).for_each(|index| visit(3, index));
 }
 
 /// The least and the greatest of `keys`.

@@ -33,8 +33,8 @@ impl Record {
         self.0 & 0xffff
     }
 
-    /// The row of the tile's buffer in which the node begins.
-    pub fn row(self) -> usize {
+    /// The span of the tile's buffer in which the node begins.
+    pub fn span(self) -> usize {
         ((self.0 & !Self::OPEN) >> 16) as usize
     }
 }
@@ -83,6 +83,11 @@ impl<K: Key> Store<K> {
         Record(self.words[slot].load(Relaxed))
     }
 
+    /// Starts loading the record or the number in `slot`.
+    pub fn prefetch(&self, slot: usize) {
+        morpho_buffer::prefetch(&self.words, slot);
+    }
+
     pub fn set_number(&self, slot: usize, number: u32) {
         self.words[slot].store(number, Relaxed);
     }
@@ -101,12 +106,12 @@ impl<K: Key> Store<K> {
 pub fn records<K: Key>(tree: &LocalTree<K>, tiling: &Tiling) -> Vec<Record> {
     let origin = tiling.origin() as u32;
     // Multiplying by this and shifting divides any 16-bit number exactly.
-    let reciprocal = (1u64 << 32).div_ceil(tiling.row_stride() as u64);
+    let reciprocal = (1u64 << 32).div_ceil(tiling.span_stride() as u64);
     let record = |node| {
-        let row = (u64::from(u32::from(tree.firsts[node]) - origin) * reciprocal) >> 32;
+        let span = (u64::from(u32::from(tree.firsts[node]) - origin) * reciprocal) >> 32;
         let (anchor, parent) = (tree.anchors[node], u32::from(tree.parents[node]));
         let open = Record::OPEN | u32::from(anchor);
-        Record((row as u32) << 16 | std::hint::select_unpredictable(anchor == NONE, parent, open))
+        Record((span as u32) << 16 | std::hint::select_unpredictable(anchor == NONE, parent, open))
     };
     (0..tree.len).map(record).collect()
 }

@@ -22,10 +22,11 @@ fn random_grid(random: &mut Rng, longest: usize) -> Grid {
         .map(|_| random.u8(..) >= holes)
         .collect();
     let periodic = [(); 3].map(|()| random.u8(..4) == 0);
-    grid.with_mask(&mask)
-        .unwrap()
-        .with_periodic(&periodic)
-        .unwrap()
+    let grid = grid.with_periodic(&periodic).unwrap();
+    match holes {
+        0 => grid,
+        _ => grid.with_mask(&mask).unwrap(),
+    }
 }
 
 fn agrees_with_flooding<T: Value>(rounds: u64, longest: usize, draw: fn(&mut Rng, u32) -> T) {

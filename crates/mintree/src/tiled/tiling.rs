@@ -1,10 +1,19 @@
 //! How a grid is cut into tiles, and how a tile lies in its buffers.
 
+use std::ops::Range;
+
 use graph_model::Grid;
 use rayon::prelude::*;
 
+use super::table::CELLS;
+
 /// The cells that a tile and its padding may take: its buffers then stay in the second cache.
 pub const TILE_CELLS: usize = 40_000;
+
+/// Whether `grid` has enough pixels to pay for a tile's buffers. Fewer are flooded in less time.
+pub fn is_worthwhile(grid: &Grid) -> bool {
+    grid.vertex_count() * grid.steps().len() >= 2048
+}
 
 /// A (z, y, x) move by at most one pixel, or one tile, along each axis.
 pub type Step = [isize; 3];
@@ -40,6 +49,9 @@ pub struct Tile {
 ///    d e f .
 ///    . . . .
 /// ```
+///
+/// In the image, a tile is a number of *spans* of consecutive pixels. These are its rows, or whole
+/// planes or the whole tile where the grid is too thin to be cut across them.
 pub struct Tiling {
     /// The grid's extent, with any axis of one pixel moved to the front.
     pub extent: [usize; 3],
@@ -102,37 +114,69 @@ impl Tiling {
         possible.then(|| terms.sum())
     }
 
-    /// The cells from the start of one row to that of the next.
-    pub fn row_stride(&self) -> usize {
-        self.strides[1]
+    /// Whether there is one tile, which does not touch itself.
+    pub fn is_seamless(&self) -> bool {
+        self.counts == [1; 3] && self.wraps == [false; 3]
     }
 
-    /// The first cell and the first vertex of each row of `tile`.
-    pub fn rows(&self, tile: Tile) -> impl Iterator<Item = (usize, usize)> {
-        let positions =
-            (0..tile.size[0]).flat_map(move |z| (0..tile.size[1]).map(move |y| [z, y, 0]));
-        positions.map(move |position| (self.cell(position), self.vertex(tile, position)))
+    /// The cells of the pixels of a tile of this size, in raster order.
+    pub fn cells(&self, [planes, rows, columns]: [usize; 3]) -> Vec<u16> {
+        let mut cells = Vec::with_capacity(planes * rows * columns);
+        for z in 0..planes {
+            for y in 0..rows {
+                let first = self.cell([z, y, 0]) as u16;
+                (first..first + columns as u16).for_each(|cell| cells.push(cell));
+            }
+        }
+        cells
     }
 
-    /// The raster index in the grid of the pixel at `position` within `tile`.
-    #[inline]
-    fn vertex(&self, tile: Tile, position: [usize; 3]) -> usize {
-        raster_index([0, 1, 2].map(|a| tile.start[a] + position[a]), self.extent)
+    /// The slowest axis on which the grid has several pixels, or the last.
+    fn band_axis(&self) -> usize {
+        (0..2).find(|&axis| self.extent[axis] > 1).unwrap_or(2)
     }
 
-    /// Numbers the rows of all tiles in raster order: the number of the first row of `tile`.
-    pub fn first_segment(&self, tile: Tile) -> u32 {
-        let position = [tile.start[0], tile.start[1], tile.place[2]];
-        raster_index(position, [0, self.extent[1], self.counts[2]]) as u32
+    /// The slowest axis along which a span runs.
+    fn span_axis(&self) -> usize {
+        let last_cut = (0..3).rfind(|&axis| self.counts[axis] > 1);
+        last_cut.unwrap_or(self.band_axis())
     }
 
-    /// What each row of a buffer adds to its tile's [`first_segment`](Self::first_segment).
-    pub fn segment_offsets(&self) -> Vec<u32> {
-        let rows = self.strides[0] / self.strides[1];
-        let offset = |row| (row / rows * self.extent[1] + row % rows) * self.counts[2];
-        (0..self.sides[0] * rows)
-            .map(|row| offset(row) as u32)
-            .collect()
+    /// The cells from the start of one span to that of the next.
+    pub fn span_stride(&self) -> usize {
+        [CELLS, self.strides[0], self.strides[1]][self.span_axis()]
+    }
+
+    /// The vertices of each span of `tile`.
+    pub fn spans(&self, tile: Tile) -> impl Iterator<Item = Range<usize>> {
+        let axis = self.span_axis();
+        let len: usize = tile.size[axis..].iter().product();
+        let [planes, rows] = [0, 1].map(|slow| if slow < axis { tile.size[slow] } else { 1 });
+        let ([z, y, x], extent) = (tile.start, self.extent);
+        let starts = (z..z + planes)
+            .flat_map(move |z| (y..y + rows).map(move |y| raster_index([z, y, x], extent)));
+        starts.map(move |start| start..start + len)
+    }
+
+    /// Numbers the spans of all tiles in raster order: the number of the first of `tile`.
+    pub fn first_span(&self, tile: Tile) -> u32 {
+        self.spans_before(tile.start) + tile.place[self.span_axis()] as u32
+    }
+
+    /// What a span adds to its tile's [`first_span`](Self::first_span), for each multiple of the
+    /// [`span_stride`](Self::span_stride).
+    pub fn span_offsets(&self) -> Vec<u32> {
+        let [plane, row, _] = self.strides;
+        let cells = (0..self.sides[0] * plane).step_by(self.span_stride());
+        let offset = |cell| self.spans_before([cell / plane, cell % plane / row, 0]);
+        cells.map(offset).collect()
+    }
+
+    /// The spans before those that share the slower coordinates of `position`.
+    fn spans_before(&self, position: [usize; 3]) -> u32 {
+        let axis = self.span_axis();
+        let lines = (0..axis).fold(0, |lines, slow| lines * self.extent[slow] + position[slow]);
+        (lines * self.counts[axis]) as u32
     }
 
     /// The tile with this number.
@@ -178,33 +222,35 @@ impl Tiling {
         }
     }
 
-    /// The rows of `image` that each tile holds, a band of tiles at a time.
+    /// The spans of `image` that each tile holds, a band of tiles at a time.
     fn split<'a, T: Send>(
         &self,
         image: &'a mut [T],
     ) -> impl IndexedParallelIterator<Item = Vec<Vec<&'a mut [T]>>> {
-        let [_, height, width] = self.extent;
-        let [_, down, across] = self.counts;
+        let layer = |axis: usize| self.extent[axis + 1..].iter().product::<usize>();
+        let (band_axis, axis) = (self.band_axis(), self.span_axis());
         // A band is the thinnest run of whole tiles that is contiguous in the image.
-        let (band_len, band_tiles) = match self.extent {
-            [1, _, _] => (self.sides[1] * width, across),
-            _ => (self.sides[0] * height * width, down * across),
-        };
-        let [planes, rows, columns] = self.sides;
+        let [band_len, span_len] = [band_axis, axis].map(|axis| self.sides[axis] * layer(axis));
+        let band_tiles: usize = self.counts[band_axis + 1..].iter().product();
+        let (line_len, spans) = (
+            self.extent[axis] * layer(axis),
+            self.sides[..axis].iter().product(),
+        );
+        let (height, rows) = (self.extent[1], self.sides[1]);
+        let across = if axis == 2 { self.counts[2] } else { 0 };
         image.par_chunks_mut(band_len).map(move |pixels| {
-            let mut tiles =
-                Vec::from_iter((0..band_tiles).map(|_| Vec::with_capacity(planes * rows)));
-            for (row, pixels) in pixels.chunks_mut(width).enumerate() {
-                let first = row % height / rows * across;
-                for (tile, segment) in tiles[first..].iter_mut().zip(pixels.chunks_mut(columns)) {
-                    tile.push(segment);
+            let mut tiles = Vec::from_iter((0..band_tiles).map(|_| Vec::with_capacity(spans)));
+            for (line, pixels) in pixels.chunks_mut(line_len).enumerate() {
+                let first = line % height / rows * across;
+                for (tile, span) in tiles[first..].iter_mut().zip(pixels.chunks_mut(span_len)) {
+                    tile.push(span);
                 }
             }
             tiles
         })
     }
 
-    /// Calls `work` in parallel with the number of each tile and its rows of `image`.
+    /// Calls `work` in parallel with the number of each tile and its spans of `image`.
     pub fn map<T: Send, R: Send>(
         &self,
         image: &mut [T],
@@ -213,7 +259,7 @@ impl Tiling {
         let results = self.split(image).enumerate().flat_map(|(band, tiles)| {
             let (work, first) = (&work, band * tiles.len());
             let tiles = tiles.into_par_iter().enumerate();
-            tiles.map(move |(index, mut rows)| work(first + index, &mut rows))
+            tiles.map(move |(index, mut spans)| work(first + index, &mut spans))
         });
         results.collect()
     }

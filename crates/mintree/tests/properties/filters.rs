@@ -121,3 +121,24 @@ fn the_spectrum_adds_up_to_what_each_opening_removes() {
         }
     });
 }
+
+#[test]
+fn area_filters_of_many_tiles_pass_masked_and_nan_pixels_through() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let grid = Grid::new(&[260, 330], mintree::Connectivity::Faces).unwrap();
+    let draw = |_| match random.u8(..40) {
+        0 => -f32::NAN,
+        level => f32::from(level) - 9.0,
+    };
+    let values = Vec::from_iter((0..grid.vertex_count()).map(draw));
+    let bits = |image: Vec<f32>| Vec::from_iter(image.into_iter().map(f32::to_bits));
+    for grid in [grid.clone(), grid.retain(|pixel| pixel % 17 > 0)] {
+        let opened = mintree::area_opening(&values, &grid, 50).unwrap();
+        let closed = mintree::area_closing(&values, &grid, 50).unwrap();
+        for (polarity, result) in [(Polarity::Bright, opened), (Polarity::Dark, closed)] {
+            let tree = mintree::hesselink(&values, &grid, polarity).unwrap();
+            let keep = Vec::from_iter(tree.area().iter().map(|&area| area >= 50));
+            assert!(bits(result) == bits(tree.filter(&keep, Rule::Direct).unwrap()));
+        }
+    }
+}
