@@ -3,7 +3,8 @@
 use graph_model::{Adjacency, Domain, Grid, Value};
 
 use crate::relief::Sorted;
-use crate::{ComponentTree, Error, Polarity, hesselink, tiled};
+use crate::tiled::Tiled;
+use crate::{ComponentTree, Error, Polarity, hesselink};
 
 /// What a tree is built on: a [`Grid`], or the [`Adjacency`] of an explicit graph.
 ///
@@ -47,9 +48,14 @@ pub fn component_tree<T: Value>(
     domain: &impl Space,
     polarity: Polarity,
 ) -> Result<ComponentTree<T>, Error> {
-    ComponentTree::build(values, domain, polarity, |relief| match domain.as_grid() {
-        Some(grid) if tiled::is_worthwhile(grid) => tiled::build(relief, grid, tiled::TILE_CELLS),
-        _ => hesselink::build(Sorted::new(relief, domain), domain),
+    ComponentTree::build(values, domain, polarity, |relief| {
+        if let Some(grid) = domain.as_grid()
+            && let Some(tiled) = Tiled::for_grid(grid)
+        {
+            (tiled.build)(relief, grid)
+        } else {
+            hesselink::build(Sorted::new(relief, domain), domain)
+        }
     })
 }
 

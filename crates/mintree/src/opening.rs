@@ -4,12 +4,12 @@
 //! ones. The result holds only values of the input. Masked and NaN vertices pass through.
 
 use graph_model::Value;
-use rayon::prelude::*;
 
 use crate::Attribute::{Diameter, Height, Volume};
 use crate::Polarity::{Bright, Dark};
 use crate::relief::Oriented;
-use crate::{Attribute, Error, GRAIN, Polarity, Rule, Space, component_tree, tiled};
+use crate::tiled::Tiled;
+use crate::{Attribute, Error, Polarity, Rule, Space, component_tree};
 
 /// Keeps the bright components of at least `size` vertices.
 ///
@@ -118,27 +118,25 @@ fn by_area<T: Value>(
     polarity: Polarity,
     size: usize,
 ) -> Result<Vec<T>, Error> {
-    let Some(grid) = domain.as_grid().filter(|grid| tiled::is_worthwhile(grid)) else {
+    let grid = domain.as_grid();
+    let Some((grid, tiled)) = grid.zip(grid.and_then(Tiled::for_grid)) else {
         return by_attribute(values, domain, polarity, Attribute::Area, size as f64);
     };
     graph_model::Error::check_length("values", grid.vertex_count(), values.len())?;
-    let keys = tiled::close(
-        &Oriented { values, polarity },
-        grid,
-        size,
-        tiled::TILE_CELLS,
-    );
+    let keys = (tiled.close)(&Oriented { values, polarity }, grid, size);
     // A key has the size of its value, so this reuses the memory.
-    let mut result: Vec<T> = keys.into_iter().map(|key| polarity.value(key)).collect();
-    if T::IS_FLOAT || grid.is_masked() {
-        let pixels = result.par_iter_mut().zip(values).enumerate();
-        pixels
-            .with_min_len(GRAIN)
-            .for_each(|(vertex, (result, &value))| {
-                if value.is_nan() || !grid.contains(vertex as u32) {
-                    *result = value;
-                }
-            });
+    let restore = |(key, &value): (T::Key, &T)| {
+        if value.is_nan() {
+            value
+        } else {
+            polarity.value(key)
+        }
+    };
+    let mut result = Vec::from_iter(keys.into_iter().zip(values).map(restore));
+    if grid.is_masked() {
+        for ((result, &value), vertex) in result.iter_mut().zip(values).zip(0..u32::MAX) {
+            *result = std::hint::select_unpredictable(grid.contains(vertex), *result, value);
+        }
     }
     Ok(result)
 }

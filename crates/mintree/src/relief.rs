@@ -39,7 +39,7 @@ impl<T: Value> Relief<T::Key> for Oriented<'_, T> {
 }
 
 /// A min-tree of keys, in canonical order.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct KeyTree<K> {
     pub parents: Vec<u32>,
     pub keys: Vec<K>,

@@ -66,15 +66,14 @@ impl<T: Value> ComponentTree<T> {
         let mut tree = method(&Oriented { values, polarity });
         tree.parents.shrink_to_fit();
         tree.keys.shrink_to_fit();
-        let masked = tree
-            .node_map
-            .par_chunks(GRAIN)
-            .zip(values.par_chunks(GRAIN));
-        let masked = masked.filter(|(nodes, _)| nodes.contains(&MASKED));
-        let masked_values = masked.flat_map_iter(|(nodes, values)| {
-            let pairs = nodes.iter().zip(values);
-            pairs.filter_map(|(&node, &value)| (node == MASKED).then_some(value))
-        });
+        let mut masked_values = Vec::new();
+        for chunk in masked_chunks(&tree.node_map) {
+            let pairs = tree.node_map[chunk..]
+                .iter()
+                .zip(&values[chunk..])
+                .take(GRAIN);
+            masked_values.extend(pairs.filter(|pair| *pair.0 == MASKED).map(|pair| pair.1));
+        }
         Ok(Self {
             polarity,
             shape: domain.as_grid().map(|grid| grid.shape().to_vec()),
@@ -85,7 +84,7 @@ impl<T: Value> ComponentTree<T> {
                 .into_iter()
                 .map(|key| polarity.value(key))
                 .collect(),
-            masked_values: masked_values.collect(),
+            masked_values,
             node_map: tree.node_map,
         })
     }
@@ -173,4 +172,11 @@ impl<T: Value> ComponentTree<T> {
             items.len(),
         )?)
     }
+}
+
+/// The start of each chunk of [`GRAIN`] vertices in which some are masked.
+fn masked_chunks(node_map: &[u32]) -> Vec<usize> {
+    let chunks = node_map.par_chunks(GRAIN).enumerate();
+    let start = |(chunk, nodes): (usize, &[u32])| nodes.contains(&MASKED).then_some(chunk * GRAIN);
+    chunks.filter_map(start).collect()
 }

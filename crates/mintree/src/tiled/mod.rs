@@ -8,6 +8,7 @@
 //! Only the sweep runs on one thread, and the merge runs beside it. An area filter takes a shorter
 //! way after step 2: see [`opening`].
 
+mod compiled;
 mod contacts;
 mod join;
 mod local;
@@ -27,14 +28,13 @@ use rayon::prelude::*;
 
 use crate::relief::{KeyTree, Relief};
 use crate::{GRAIN, MASKED};
+pub use compiled::Tiled;
 use contacts::Contacts;
 use local::{Builder, LocalTree};
 use merge::Merge;
-pub use opening::close;
 use seams::Coast;
 use store::Store;
 use table::NONE;
-pub use tiling::{TILE_CELLS, is_worthwhile};
 use tiling::{Tile, Tiling};
 
 const UNPOISONED: &str = "no thread panics while it holds a lock";
@@ -76,11 +76,8 @@ impl<'a, K: Key> Image<'a, K> {
     }
 }
 
-/// The min-tree of `relief` on `grid`, from tiles of at most `tile_cells` cells.
-pub fn build<K: Key>(relief: &dyn Relief<K>, grid: &Grid, tile_cells: usize) -> KeyTree<K> {
-    if grid.vertex_count() == 0 {
-        return KeyTree::default();
-    }
+/// The min-tree of `relief` on a `grid` that has pixels, from tiles of at most `tile_cells` cells.
+fn build<K: Key>(relief: &dyn Relief<K>, grid: &Grid, tile_cells: usize) -> KeyTree<K> {
     let image = Image::new(relief, grid, tile_cells);
     let tiling = &image.tiling;
     let mut node_map = morpho_buffer::zeroed(grid.vertex_count());

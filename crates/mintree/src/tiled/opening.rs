@@ -44,15 +44,13 @@ struct Fates<K: Key> {
 }
 
 /// Raises each key until its component has `size` pixels. Masked pixels get any key.
+/// The grid must have pixels.
 pub fn close<K: Key>(
     relief: &dyn Relief<K>,
     grid: &Grid,
     size: usize,
     tile_cells: usize,
 ) -> Vec<K> {
-    if grid.vertex_count() == 0 {
-        return Vec::new();
-    }
     let image = Image::new(relief, grid, tile_cells);
     let tiling = &image.tiling;
     let mut keys = morpho_buffer::zeroed(grid.vertex_count());

@@ -54,7 +54,7 @@ fn agrees_with_flooding<T: Value>(rounds: u64, longest: usize, draw: fn(&mut Rng
         let tree = crate::hesselink(&values, &grid, polarity).unwrap();
         let keep = Vec::from_iter(tree.area().iter().map(|&area| area as usize >= size));
         let filtered = tree.filter(&keep, Rule::Direct).unwrap();
-        let keys = super::close(&relief, &grid, size, cells);
+        let keys = super::opening::close(&relief, &grid, size, cells);
         for vertex in (0..keys.len()).filter(|&vertex| tree.node_map()[vertex] != MASKED) {
             assert_eq!(keys[vertex], polarity.key(filtered[vertex]), "seed {seed}");
         }

@@ -10,11 +10,6 @@ use super::table::CELLS;
 /// The cells that a tile and its padding may take: its buffers then stay in the second cache.
 pub const TILE_CELLS: usize = 40_000;
 
-/// Whether `grid` has enough pixels to pay for a tile's buffers. Fewer are flooded in less time.
-pub fn is_worthwhile(grid: &Grid) -> bool {
-    grid.vertex_count() * grid.steps().len() >= 2048
-}
-
 /// A (z, y, x) move by at most one pixel, or one tile, along each axis.
 pub type Step = [isize; 3];
 
