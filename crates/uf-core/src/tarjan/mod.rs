@@ -1,5 +1,7 @@
 //! Tarjan's union-find: a forest linked by size, with path halving.
 
+mod bulk;
+
 use std::hint::select_unpredictable;
 
 use morpho_buffer::prefetch;
@@ -26,12 +28,6 @@ pub struct UnionFind {
 }
 
 const SINGLETON: i32 = -1;
-
-/// How many unions it takes to hide two loads from main memory, one after the other.
-const WINDOW: usize = 49;
-
-/// Bulk unions decide for so many edges at a time whether loading ahead will pay.
-const STRETCH: usize = 1024;
 
 impl UnionFind {
     /// The most elements that one structure holds: 2³¹.
@@ -185,42 +181,6 @@ fn union(links: &mut [i32], a: u32, b: u32) -> Option<Merge> {
     Some(Merge { kept, absorbed })
 }
 
-/// Whether edges jump about in memory, judging by whether any of the next few is near the first.
-fn is_scattered(edges: &[[u32; 2]]) -> bool {
-    const NEAR: u32 = 64;
-    // A scan of a grid steps between rows and planes, but is back within 13 edges.
-    let Some((first, next)) = edges.split_first() else {
-        return false;
-    };
-    (0..2).any(|end| (next.iter().take(13)).all(|edge| edge[end].abs_diff(first[end]) > NEAR))
-}
-
-/// Makes the union of each window's first edge, until one is out of range. Returns the number of
-/// edges done, and of merges.
-///
-/// A long window also loads the ends of its last edge, and the parents of those of its middle one.
-#[inline(never)] // Alone in a function, the loop keeps all its values in registers.
-fn union_windows<const LEN: usize>(links: &mut [i32], edges: &[[u32; 2]]) -> (usize, usize) {
-    let (windows, mut merges) = (edges.array_windows::<LEN>(), 0);
-    for (index, window) in windows.clone().enumerate() {
-        if LEN > 1 {
-            for (far, near) in window[LEN - 1].into_iter().zip(window[LEN / 2]) {
-                prefetch(links, far as usize);
-                let parent = links.get(near as usize).map_or(0, |&link| link.max(0));
-                prefetch(links, parent as usize);
-            }
-        }
-        let [a, b] = window[0];
-        if a as usize >= links.len() || b as usize >= links.len() {
-            return (index, merges);
-        }
-        if union(links, a, b).is_some() {
-            merges += 1;
-        }
-    }
-    (windows.len(), merges)
-}
-
 #[inline]
 fn assert_fits(len: usize) {
     assert!(
@@ -253,12 +213,7 @@ impl DisjointSets for UnionFind {
     fn union_all(&mut self, mut edges: &[[u32; 2]]) -> Result<(), UnionError> {
         while let Some(&[a, b]) = edges.first() {
             UnionError::check_range(a, b, self.len())?;
-            let stretch = &edges[..edges.len().min(STRETCH)];
-            let (done, merges) = if stretch.len() >= WINDOW && is_scattered(stretch) {
-                union_windows::<WINDOW>(&mut self.links, stretch)
-            } else {
-                union_windows::<1>(&mut self.links, stretch)
-            };
+            let (done, merges) = bulk::union_some(&mut self.links, edges);
             self.set_count -= merges;
             edges = &edges[done..];
         }
@@ -290,26 +245,6 @@ mod tests {
         assert_eq!(sets.len(), 5);
         sets.clear();
         assert_eq!((sets.len(), sets.set_count()), (0, 0));
-    }
-
-    #[test]
-    fn bulk_unions_stop_at_a_bad_edge_wherever_it_stands() {
-        const LEN: u32 = 100_000;
-        let rng = &mut fastrand::Rng::with_seed(5);
-        let scattered = Vec::from_iter((0..2 * STRETCH).map(|_| [(); 2].map(|_| rng.u32(..LEN))));
-        let path = Vec::from_iter((0..2 * STRETCH as u32).map(|v| [v, v + 1]));
-        for edges in [scattered, path] {
-            for at in [0, 1, WINDOW, STRETCH - WINDOW + 1, STRETCH, 2 * STRETCH] {
-                let [mut bulk, mut single] = [(); 2].map(|_| UnionFind::new(LEN as usize));
-                let faulty = [&edges[..at], &[[0, LEN]], &edges[at..]].concat();
-                edges[..at]
-                    .iter()
-                    .for_each(|&[a, b]| _ = single.union(a, b));
-                assert_eq!(bulk.union_all(&faulty), single.try_union(0, LEN).map(drop));
-                assert_eq!(bulk.set_count(), single.set_count());
-                assert_eq!(bulk.labels(), single.labels());
-            }
-        }
     }
 
     #[test]
