@@ -90,3 +90,11 @@ pub fn mirror<T: Copy>(values: &[T], shape: &[usize], size: &[usize]) -> Vec<T> 
     }
     mirrored
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/union-find.md")]
+struct UnionFindPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/edge-lists.md")]
+struct EdgeListsPage;
