@@ -46,6 +46,9 @@ def grid(shape: tuple[int, ...], reach: int) -> Any:
 
 def timed_tree(weights: Array, *, shape: list[int], kind: str) -> Timed:
     graph = grid(tuple(shape), 1)
+    if kind == "zones":
+        # Higra 0.6.13 silently wraps unsigned weights into int8 in this function.
+        weights = weights.astype(np.promote_types(weights.dtype, np.int8))
     return Timed(
         lambda: BUILDERS[kind](graph, weights),
         lambda tree: (tree[0].parents().astype(np.uint32), tree[1].astype(np.float64)),

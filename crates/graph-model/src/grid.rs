@@ -164,6 +164,22 @@ impl Grid {
         neighbours
     }
 
+    /// The same graph without the axes of one pixel, if that makes its rows longer.
+    pub(crate) fn with_longer_rows(&self) -> Option<Self> {
+        if self.extent[2] != 1 {
+            return None;
+        }
+        let axes = (0..3).filter(|&axis| self.extent[axis] != 1);
+        let (shape, wraps): (Vec<_>, Vec<_>) = axes
+            .map(|axis| (self.extent[axis], self.wraps[axis]))
+            .unzip();
+        let grid = Self::new(&shape, self.connectivity).ok()?;
+        Some(Self {
+            mask: self.mask.clone(),
+            ..grid.with_periodic(&wraps).ok()?
+        })
+    }
+
     /// The ways in which an edge leads from its lower end to its higher one, in edge order.
     ///
     /// An edge round a periodic axis is one long move back across it.

@@ -16,6 +16,7 @@ mod ndarray_adapter;
 mod petgraph_adapter;
 mod regions;
 pub mod sort;
+#[doc(hidden)]
 pub mod storage;
 mod value;
 mod weighted;

@@ -1,5 +1,7 @@
 //! How a [`WeightedGraph`](crate::WeightedGraph) holds its weights, for algorithms that read them
 //! in bulk. Weights are held as their [keys](crate::Value::key).
+//!
+//! This serves the `hierarchy` crate of the same version. It is no part of the stable interface.
 
 use std::ops::Range;
 
@@ -73,6 +75,8 @@ impl Direction {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GridKeys<K> {
     grid: Grid,
+    /// The caller's grid, if the keys are laid out for one with longer rows.
+    given: Option<Box<Grid>>,
     directions: Vec<Direction>,
     images: Vec<Vec<K>>,
 }
@@ -84,6 +88,10 @@ impl<K: Key> GridKeys<K> {
     /// Weighs the edges row by row, on all cores.
     pub(crate) fn new(grid: Grid, weigh: &WeighRun) -> Self {
         const RUN: usize = 512;
+        let (grid, given) = match grid.with_longer_rows() {
+            Some(longer) => (longer, Some(Box::new(grid))),
+            None => (grid, None),
+        };
         let directions = grid.directions();
         let [_, height, width] = grid.extent();
         let image = |direction: &Direction| {
@@ -123,6 +131,7 @@ impl<K: Key> GridKeys<K> {
         let images = directions.iter().map(image).collect();
         Self {
             grid,
+            given,
             directions,
             images,
         }
@@ -138,7 +147,11 @@ impl<K: Key> GridKeys<K> {
         keys
     }
 
-    /// The grid.
+    pub(crate) fn given_grid(&self) -> &Grid {
+        self.given.as_deref().unwrap_or(&self.grid)
+    }
+
+    /// The grid that the rows belong to. It may lack axes of one pixel that the graph's has.
     pub fn grid(&self) -> &Grid {
         &self.grid
     }

@@ -70,7 +70,7 @@ impl<W: Value> WeightedGraph<W> {
     /// The grid, unless the graph is explicit.
     pub fn grid(&self) -> Option<&Grid> {
         match &self.storage {
-            Storage::Grid(keys) => Some(keys.grid()),
+            Storage::Grid(keys) => Some(keys.given_grid()),
             Storage::List(..) => None,
         }
     }
@@ -98,6 +98,7 @@ impl<W: Value> WeightedGraph<W> {
     }
 
     /// The weights as they are held.
+    #[doc(hidden)]
     pub fn storage(&self) -> &Storage<W::Key> {
         &self.storage
     }

@@ -3,7 +3,7 @@
 use graph_model::Value;
 
 use crate::error::check_length;
-use crate::{Error, Hierarchy};
+use crate::{AHEAD, Error, Hierarchy};
 
 /// How much a node of the binary partition tree holds when it overflows into its parent.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +42,9 @@ impl Attribute {
         // A binary tree has one leaf more than it has inner nodes, so no leaf is visited.
         let mut areas = morpho_buffer::filled(2u32, inner.len());
         for node in inner.clone() {
+            if let Some(&later) = parents.get(node + AHEAD) {
+                morpho_buffer::prefetch(&areas, later as usize - inner.start);
+            }
             let (area, parent) = (areas[node - inner.start], parents[node] as usize);
             if self == Self::Volume {
                 // Adding the children first rounds as Higra does.

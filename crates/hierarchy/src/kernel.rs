@@ -1,7 +1,6 @@
 //! A slice that several threads may read and write at scattered places.
 #![allow(unsafe_code)]
 
-use std::marker::PhantomData;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
@@ -12,7 +11,8 @@ use graph_model::Key;
 pub(crate) struct Shared<'a, K> {
     start: *mut K,
     len: usize,
-    borrow: PhantomData<&'a mut [K]>,
+    /// An empty slice at the start, which keeps the whole borrowed.
+    origin: &'a [K],
 }
 
 // SAFETY: every access is atomic, and `Key` is sealed to plain integers.
@@ -22,11 +22,18 @@ impl<'a, K: Key> Shared<'a, K> {
     pub fn new(slice: &'a mut [K]) -> Self {
         // Only `u64` on some 32-bit targets is less aligned than its atomic, and allocators align it.
         assert!(slice.is_empty() || slice.as_ptr().addr().is_multiple_of(size_of::<K>()));
+        let (origin, slice) = slice.split_at_mut(0);
         Self {
             start: slice.as_mut_ptr(),
             len: slice.len(),
-            borrow: PhantomData,
+            origin,
         }
+    }
+
+    /// Starts loading an element. An index out of bounds is harmless.
+    #[inline(always)]
+    pub fn prefetch(self, index: u32) {
+        morpho_buffer::prefetch(self.origin, index as usize);
     }
 
     #[inline(always)]

@@ -34,3 +34,6 @@ pub use crate::zones::quasi_flat_zones;
 
 /// In place of a vertex, an edge, a cluster or a node: there is none.
 const NONE: u32 = u32::MAX;
+
+/// How many items before its turn a loop starts loading what an item points to.
+const AHEAD: usize = 48;

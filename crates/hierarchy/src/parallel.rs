@@ -6,8 +6,8 @@ use std::sync::Mutex;
 use graph_model::Key;
 use rayon::prelude::*;
 
-use crate::NONE;
 use crate::kernel::Shared;
+use crate::{AHEAD, NONE};
 
 /// Fewer items than this are not worth handing to another thread.
 const GRAIN: usize = 4096;
@@ -78,6 +78,36 @@ pub(crate) fn update<T: Copy + Send>(items: &mut [T], new: impl Fn(usize, T) -> 
     );
 }
 
+/// Like [`update`], and calls `prefetch(index, item)` some time before an item's turn.
+pub(crate) fn update_ahead(
+    items: &mut [u32],
+    prefetch: impl Fn(usize, u32) + Sync + Copy,
+    new: impl Fn(usize, u32) -> u32 + Sync + Copy,
+) {
+    map(
+        pieces(items, &split(items.len(), 1)),
+        move |(range, piece)| {
+            // Local copies stay in registers.
+            let (prefetch, new) = (prefetch, new);
+            for at in 0..piece.len() {
+                if let Some(&later) = piece.get(at + AHEAD) {
+                    prefetch(range.start + at + AHEAD, later);
+                }
+                piece[at] = new(range.start + at, piece[at]);
+            }
+        },
+    );
+}
+
+/// Replaces each index with its entry in `table`. [`NONE`] stays.
+pub(crate) fn look_up(indices: &mut [u32], table: &[u32]) {
+    update_ahead(
+        indices,
+        move |_, index| morpho_buffer::prefetch(table, index as usize),
+        move |_, index| table.get(index as usize).copied().unwrap_or(NONE),
+    );
+}
+
 /// Sets each of `outputs` from the input at its index.
 pub(crate) fn convert<T: Copy + Sync, U: Send>(
     inputs: &[T],
@@ -98,7 +128,11 @@ pub(crate) fn convert<T: Copy + Sync, U: Send>(
 pub(crate) fn scatter<K: Key>(values: &[K], places: &[u32], output: &mut [K]) {
     let output = Shared::new(output);
     map(split(places.len(), 1), move |range| {
-        for (&value, &place) in values[range.clone()].iter().zip(&places[range]) {
+        let (output, values, places) = (output, &values[range.clone()], &places[range]);
+        for (at, (&value, &place)) in values.iter().zip(places).enumerate() {
+            if let Some(&later) = places.get(at + AHEAD) {
+                output.prefetch(later);
+            }
             if place != NONE {
                 output.set(place, value);
             }

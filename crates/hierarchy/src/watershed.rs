@@ -5,7 +5,7 @@ use uf_core::{DisjointSets, UnionFind};
 
 use crate::error::check_length;
 use crate::tuned::{Basins, Traced};
-use crate::{Error, NONE, parallel};
+use crate::{AHEAD, Error, NONE, parallel};
 
 /// The watershed cut (section 3.1): one region for each minimum of the weights, and one for each
 /// vertex without an edge.
@@ -67,7 +67,6 @@ pub fn seeded_watershed<W: Value, L: Copy + Default + PartialEq>(
 
 /// Gives each vertex the source that reaches it first along `edges`.
 fn flood(mut sources: Vec<u32>, edges: &[[u32; 2]]) -> Vec<u32> {
-    const AHEAD: usize = 16;
     let mut sets = UnionFind::new(sources.len());
     for (index, ends) in edges.iter().enumerate() {
         edges

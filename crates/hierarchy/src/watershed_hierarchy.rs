@@ -9,7 +9,7 @@ use crate::attribute::check_increasing;
 use crate::error::check_length;
 use crate::hierarchy::{Tree, mask_of};
 use crate::tuned::{Basins, Traced, rank};
-use crate::{Attribute, Error, Hierarchy, parallel};
+use crate::{AHEAD, Attribute, Error, Hierarchy, parallel};
 
 /// The hierarchy in which the basins of the [`watershed_cut`](crate::watershed_cut) merge in order
 /// of an attribute.
@@ -98,13 +98,15 @@ fn build<W: Value, E>(
 ) -> Result<Hierarchy<f64>, E> {
     let basins = Basins::new(graph.storage());
     let (ids, (names, bound)) = (basins.ids(), basins.catchments());
-    let (tree, edges) = basins.traced_tree(Traced::BetweenBasins);
-    let tree = tree.finish::<W>(mask_of(graph));
     // Vertices without an edge stay leaves, and get no basin.
-    let basins = Regions::renumber(names, bound);
+    let ((tree, edges), basins) = rayon::join(
+        || basins.traced_tree(Traced::BetweenBasins),
+        || Regions::renumber(names, bound),
+    );
+    let tree = tree.finish::<W>(mask_of(graph));
     let (mut passes, keys) = watershed_edges(&attribute(&tree, &basins)?, &tree);
     drop(tree);
-    parallel::update(&mut passes, |_, node| edges[node as usize]);
+    parallel::look_up(&mut passes, &edges);
     drop(edges);
 
     // In edge order, neighbours in an image are neighbours in memory.
@@ -125,7 +127,6 @@ fn build<W: Value, E>(
 ///
 /// This is the paper's `watershed`, `getAttribute` and `ComputeMergeAttributeMST` in one pass.
 fn watershed_edges<W: Value>(attribute: &[f64], tree: &Hierarchy<W>) -> (Vec<u32>, Vec<u64>) {
-    const AHEAD: usize = 24;
     let leaves = tree.leaf_count();
     let (parents, altitudes) = (&tree.parents()[leaves..], &tree.altitudes()[leaves..]);
     // The greatest key among each node's children so far. No float has the key 0, which therefore

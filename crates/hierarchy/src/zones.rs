@@ -1,6 +1,7 @@
 //! The quasi-flat zones, and the canonical form of any hierarchy.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use graph_model::{Key, Value, WeightedGraph};
 
@@ -32,36 +33,86 @@ impl<K: Key> Tree<K> {
     /// Removes each inner node at its parent's altitude. The others keep their order.
     pub fn canonize(mut self) -> Self {
         let leaves = self.leaf_count;
-        let (parents, keys) = (&self.parents[leaves..], &self.keys[leaves..]);
-        // The node that stands for each inner node, counted from the last one that is kept.
-        let mut survivors = morpho_buffer::zeroed::<u32>(keys.len());
-        let mut is_kept = morpho_buffer::zeroed::<bool>(keys.len());
-        let (mut count, mut level_end, mut level) = (0, keys.len(), keys.last().copied());
-        for node in (0..keys.len()).rev() {
-            // Nodes are in order of altitude, so the parent's need not be fetched.
-            level_end = select_unpredictable(level == Some(keys[node]), level_end, node + 1);
-            level = Some(keys[node]);
-            let parent = parents[node] as usize - leaves;
-            is_kept[node] = (parent >= level_end) | (parent == node);
-            survivors[node] = count;
-            survivors[node] = survivors[select_unpredictable(is_kept[node], node, parent)];
-            count += u32::from(is_kept[node]);
-        }
-
-        let mut len = leaves;
-        for (node, is_kept) in (leaves..).zip(is_kept) {
-            (self.parents[len], self.keys[len]) = (self.parents[node], self.keys[node]);
-            len += usize::from(is_kept);
-        }
-        self.parents.truncate(len);
-        self.parents.shrink_to_fit();
-        self.keys.truncate(len);
-        self.keys.shrink_to_fit();
-        let survivors = &survivors[..];
-        parallel::update(&mut self.parents, move |_, parent| {
-            let survivor = survivors.get((parent as usize).wrapping_sub(leaves));
-            survivor.map_or(parent, |from_last| len as u32 - 1 - from_last)
+        let ranges = whole_levels(&self.keys[leaves..]);
+        let mut survivors = morpho_buffer::zeroed::<u32>(self.keys.len() - leaves);
+        let tasks = parallel::pieces(&mut self.parents[leaves..], &ranges)
+            .zip(parallel::pieces(&mut self.keys[leaves..], &ranges))
+            .zip(parallel::pieces(&mut survivors, &ranges));
+        let counts = parallel::map(tasks, |(((range, parents), (_, keys)), (_, survivors))| {
+            keep_highest(leaves + range.start, parents, keys, survivors)
         });
+
+        let kept = parallel::ranges_of(counts);
+        let tasks = parallel::pieces(&mut survivors, &ranges).zip(&kept);
+        parallel::map(tasks, |((_, survivors), kept)| {
+            let last = (leaves + kept.end - 1) as u32;
+            survivors
+                .iter_mut()
+                .for_each(|survivor| *survivor = last - *survivor);
+        });
+        let (parents, keys, survivors) = (&mut self.parents, &mut self.keys, &survivors[..]);
+        let inner = move |node: u32| (node as usize).wrapping_sub(leaves);
+        let renumber = || {
+            close_gaps(parents, leaves, &ranges, &kept);
+            parallel::update_ahead(
+                parents,
+                move |_, parent| morpho_buffer::prefetch(survivors, inner(parent)),
+                move |_, parent| survivors.get(inner(parent)).copied().unwrap_or(parent),
+            );
+        };
+        rayon::join(renumber, || close_gaps(keys, leaves, &ranges, &kept));
         self
     }
+}
+
+/// Cuts sorted keys into ranges for the threads, with equal keys in one range.
+fn whole_levels<K: Key>(keys: &[K]) -> Vec<Range<usize>> {
+    let level_start = |at| match keys.get(at) {
+        Some(level) => keys.partition_point(|key| key < level),
+        None => keys.len(),
+    };
+    let ranges = parallel::split(keys.len(), 1).into_iter();
+    ranges
+        .map(|range| level_start(range.start)..level_start(range.end))
+        .collect()
+}
+
+/// Of some whole levels of nodes from `first`, moves the roots and the nodes below a higher parent
+/// to the end, and returns their number. A node's survivor is the one of those that stands for it,
+/// counted from the last.
+fn keep_highest<K: Key>(
+    first: usize,
+    parents: &mut [u32],
+    keys: &mut [K],
+    survivors: &mut [u32],
+) -> usize {
+    let len = keys.len();
+    let (mut count, mut level_end, mut level) = (0, len, K::MAX);
+    for node in (0..len).rev() {
+        let (parent, key) = (parents[node], keys[node]);
+        // Nodes are in order of altitude, so the parent's need not be fetched.
+        level_end = select_unpredictable(level == key, level_end, node + 1);
+        level = key;
+        let above = parent as usize - first;
+        let is_kept = (above >= level_end) | (above == node);
+        survivors[node] = count as u32;
+        survivors[node] = survivors[select_unpredictable(is_kept, node, above)];
+        (parents[len - 1 - count], keys[len - 1 - count]) = (parent, key);
+        count += usize::from(is_kept);
+    }
+    count
+}
+
+/// Moves the end of each range of inner nodes to its place among the `kept`, and frees the rest.
+fn close_gaps<T: Copy>(
+    nodes: &mut Vec<T>,
+    leaves: usize,
+    ranges: &[Range<usize>],
+    kept: &[Range<usize>],
+) {
+    for (range, kept) in ranges.iter().zip(kept) {
+        nodes[leaves..].copy_within(range.end - kept.len()..range.end, kept.start);
+    }
+    nodes.truncate(leaves + kept.last().map_or(0, |kept| kept.end));
+    nodes.shrink_to_fit();
 }

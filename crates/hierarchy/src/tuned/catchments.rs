@@ -13,12 +13,10 @@ use crate::{NONE, parallel};
 impl<K: Key> Basins<'_, K> {
     /// A number for each vertex's catchment basin or [`NONE`] if it has no edge, and a bound on them.
     pub fn catchments(&self) -> (Vec<u32>, usize) {
-        let (drains, mut names) = (
-            self.drains(),
-            morpho_buffer::zeroed(self.vertices.links.len()),
-        );
+        let drains = self.drains();
+        let mut names = morpho_buffer::zeroed(self.vertices.links.len());
         parallel::convert(&self.vertices.links, &mut names, |_, basin| {
-            follow(&drains, basin)
+            drains.get(basin as usize).copied().unwrap_or(NONE)
         });
         (names, drains.len())
     }
@@ -26,7 +24,7 @@ impl<K: Key> Basins<'_, K> {
     /// Like [`Basins::catchments`], in the memory of the basins.
     pub fn into_catchments(mut self) -> (Vec<u32>, usize) {
         let drains = self.drains();
-        parallel::update(&mut self.vertices.links, |_, basin| follow(&drains, basin));
+        parallel::look_up(&mut self.vertices.links, &drains);
         (self.vertices.links, drains.len())
     }
 
@@ -60,9 +58,4 @@ impl<K: Key> Basins<'_, K> {
         parallel::update(&mut drains, |basin, _| sets.representative(basin as u32));
         drains
     }
-}
-
-#[inline]
-fn follow(drains: &[u32], basin: u32) -> u32 {
-    drains.get(basin as usize).copied().unwrap_or(NONE)
 }

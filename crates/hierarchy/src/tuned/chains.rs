@@ -19,7 +19,7 @@ use super::level::Level;
 use super::ranking::rank;
 use crate::hierarchy::Tree;
 use crate::kernel::Shared;
-use crate::{NONE, parallel};
+use crate::{AHEAD, NONE, parallel};
 
 /// A level whose exits have been sorted.
 struct Ranked {
@@ -50,7 +50,7 @@ pub(super) fn binary_tree<K: Key>(
     let counts = marks.count();
     let mut listed = morpho_buffer::zeroed(counts.total);
     for level in &mut levels {
-        parallel::update(&mut level.edges, |_, id| counts.before(id));
+        counts.replace(&mut level.edges);
         parallel::scatter(&take(&mut level.keys), &level.edges, &mut listed);
     }
     drop(counts);
@@ -58,10 +58,7 @@ pub(super) fn binary_tree<K: Key>(
     let mut keys = morpho_buffer::zeroed(leaf_count + listed.len());
     let ranks = rank(listed, &mut keys[leaf_count..]);
     let ranked = |mut level: Level<K>| {
-        let ranks = &ranks[..];
-        parallel::update(&mut level.edges, move |_, place| {
-            ranks.get(place as usize).copied().unwrap_or(NONE)
-        });
+        parallel::look_up(&mut level.edges, &ranks);
         Ranked {
             ranks: level.edges,
             groups: level.links,
@@ -109,10 +106,14 @@ fn link(mut levels: Vec<Ranked>, node_count: usize) -> Vec<u32> {
     // Each inner node first holds its chain.
     let chains = Shared::new(inner);
     let mut ends = morpho_buffer::with_capacity(levels.iter().map(|level| level.ranks.len()).sum());
-    let mut above = 0;
+    let mut above = 0u32;
     for mut level in levels.into_iter().rev() {
         let (known, ranks) = (&ends[..], &level.ranks[..]);
-        parallel::update(&mut level.groups, move |cluster, group| {
+        let prefetch = move |cluster: usize, group| {
+            morpho_buffer::prefetch(known, above.wrapping_add(group) as usize);
+            chains.prefetch(ranks[cluster]);
+        };
+        parallel::update_ahead(&mut level.groups, prefetch, move |cluster, group| {
             if group == NONE {
                 return NONE;
             }
@@ -129,7 +130,11 @@ fn link(mut levels: Vec<Ranked>, node_count: usize) -> Vec<u32> {
         );
     }
     let (known, basins) = (&ends[..], &groups[..]);
-    parallel::update(outer, move |vertex, rank| {
+    let prefetch = move |vertex: usize, rank| {
+        morpho_buffer::prefetch(known, above.wrapping_add(basins[vertex]) as usize);
+        chains.prefetch(rank);
+    };
+    parallel::update_ahead(outer, prefetch, move |vertex, rank| {
         if rank == NONE {
             return vertex as u32;
         }
@@ -140,7 +145,9 @@ fn link(mut levels: Vec<Ranked>, node_count: usize) -> Vec<u32> {
 
     // Going down from the last edge, `next` is the latest rank seen in each chain.
     let mut next = morpho_buffer::collect(ends.iter().map(|end| end.rank));
-    for (rank, slot) in inner.iter_mut().enumerate().rev() {
+    for rank in (0..inner.len()).rev() {
+        morpho_buffer::prefetch(&next, inner[rank.saturating_sub(AHEAD)] as usize);
+        let slot = &mut inner[rank];
         let parent = std::mem::replace(&mut next[*slot as usize], rank as u32);
         *slot = leaves + if parent == NONE { rank as u32 } else { parent };
     }

@@ -13,6 +13,9 @@ use crate::{NONE, parallel};
 /// More detours than this for one direction cost more than they save.
 const MOST_DETOURS: usize = 6;
 
+/// So do any on rows shorter than this.
+const SHORTEST_ROW: usize = 12;
+
 /// An edge near a pixel: where its lower end is from there, and its direction.
 /// Legs compare as their edges do in edge order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -235,7 +238,10 @@ pub(super) fn edges_between<K: Key>(
     let (grid, directions) = (keys.grid(), keys.directions());
     let detours: Vec<_> = directions
         .iter()
-        .map(|way| detours(way.step(), grid.steps(), directions))
+        .map(|way| match grid.extent()[2] {
+            SHORTEST_ROW.. => detours(way.step(), grid.steps(), directions),
+            _ => Vec::new(),
+        })
         .collect();
     // Memory that this thread allocates is reused by its later steps, and that of other threads is not.
     let lists = ranges

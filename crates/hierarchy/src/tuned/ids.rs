@@ -59,8 +59,7 @@ impl<'a> Ids<'a> {
                 .expect("an edge has a direction");
             marks.bytes()[lower as usize * directions.len() + direction] = 1;
         });
-        let counts = marks.count();
-        parallel::update(&mut ids, |_, id| counts.before(id));
+        marks.count().replace(&mut ids);
         ids
     }
 }
@@ -128,13 +127,16 @@ pub(super) struct Counts {
 }
 
 impl Counts {
-    /// The place of `id` in the set. [`NONE`] stays.
-    #[inline]
-    pub fn before(&self, id: u32) -> u32 {
-        if id == NONE {
-            return NONE;
-        }
-        let within: &[u8] = bytemuck::cast_slice(&self.within);
-        self.blocks[id as usize / BLOCK] + u32::from(within[id as usize])
+    /// Replaces each id with its place in the set. [`NONE`] stays.
+    pub fn replace(&self, ids: &mut [u32]) {
+        let (within, blocks): (&[u8], _) = (bytemuck::cast_slice(&self.within), &self.blocks[..]);
+        parallel::update_ahead(
+            ids,
+            move |_, id| morpho_buffer::prefetch(within, id as usize),
+            move |_, id| match id {
+                NONE => NONE,
+                _ => blocks[id as usize / BLOCK] + u32::from(within[id as usize]),
+            },
+        );
     }
 }

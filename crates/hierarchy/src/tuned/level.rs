@@ -6,7 +6,7 @@ use std::ops::Range;
 use graph_model::Key;
 
 use crate::kernel::Shared;
-use crate::{NONE, parallel};
+use crate::{AHEAD, NONE, parallel};
 
 /// The exit of each cluster of a level.
 pub(super) struct Level<K> {
@@ -83,6 +83,9 @@ fn group(links: &mut [u32], ranges: &[Range<usize>]) -> Groups {
             for ((cluster, pointer), &next) in
                 (range.start as u32..).zip(pointers).zip(&links[range])
             {
+                if let Some(&later) = links.get(cluster as usize + AHEAD) {
+                    morpho_buffer::prefetch(links, later as usize);
+                }
                 let beyond = links[next as usize];
                 *pointer = select_unpredictable(beyond == cluster, cluster.min(next), beyond);
                 count += usize::from((beyond == cluster) & (cluster < next));
@@ -99,6 +102,7 @@ fn group(links: &mut [u32], ranges: &[Range<usize>]) -> Groups {
         let (pointers, mut count) = (pointers, 0);
         let clusters = range.start as u32..range.end as u32;
         for (cluster, link) in clusters.clone().zip(links) {
+            pointers.prefetch(pointers.get(ahead(cluster, &clusters)));
             let (pointer, has_exit) = (pointers.get(cluster), *link != cluster);
             *link = if has_exit {
                 (groups.start + count) as u32
@@ -114,6 +118,7 @@ fn group(links: &mut [u32], ranges: &[Range<usize>]) -> Groups {
         // A sweep each way shortens nearly every path to one step, without a branch. Whatever other
         // threads write meanwhile, a pointer leads to the same root.
         for cluster in clusters.rev() {
+            pointers.prefetch(pointers.get(cluster.saturating_sub(AHEAD as u32)));
             pointers.set(cluster, pointers.get(pointers.get(cluster)));
         }
     });
@@ -121,7 +126,11 @@ fn group(links: &mut [u32], ranges: &[Range<usize>]) -> Groups {
     let links = Shared::new(links);
     parallel::map(ranges, |range| {
         let (pointers, links) = (pointers, links);
-        for cluster in range.start as u32..range.end as u32 {
+        let clusters = range.start as u32..range.end as u32;
+        for cluster in clusters.clone() {
+            let later = pointers.get(ahead(cluster, &clusters));
+            pointers.prefetch(later);
+            links.prefetch(later);
             let mut root = pointers.get(pointers.get(cluster));
             while pointers.get(root) != root {
                 let further = pointers.get(pointers.get(root));
@@ -136,4 +145,10 @@ fn group(links: &mut [u32], ranges: &[Range<usize>]) -> Groups {
         ranges: groups,
         roots,
     }
+}
+
+/// The cluster to prefetch for.
+#[inline(always)]
+fn ahead(cluster: u32, clusters: &Range<u32>) -> u32 {
+    (cluster + AHEAD as u32).min(clusters.end - 1)
 }

@@ -74,7 +74,7 @@ impl<'a, K: Key> Basins<'a, K> {
                 };
                 let shares = shares(keys.len(), ranges.len());
                 (
-                    rounds::exits(&ranges, true, |task| shares[task].clone(), |_, id| edge(id)),
+                    rounds::exits(&ranges, true, |task| (shares[task].clone(), edge)),
                     ranges,
                 )
             }

@@ -44,13 +44,14 @@ pub(crate) fn rank<K: Key>(keys: Vec<K>, sorted: &mut [K]) -> Vec<u32> {
                 *rank = *cursor;
                 *cursor += 1;
                 output.set(*rank, key);
+                // There are more buckets than the processor follows streams.
+                output.prefetch(*rank + (64 / size_of::<K>()) as u32);
             }
         },
     );
     drop(keys);
     if digit.shift > 0 {
-        let moves = &finish_buckets(sorted, &starts)[..];
-        parallel::update(&mut ranks, move |_, place| moves[place as usize]);
+        parallel::look_up(&mut ranks, &finish_buckets(sorted, &starts));
     }
     ranks
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use graph_model::Key;
 
 use super::level::Level;
-use crate::parallel;
+use crate::{AHEAD, NONE, parallel};
 
 /// An edge between two clusters. Packing saves a sixth with 64-bit keys.
 #[derive(Clone, Copy)]
@@ -28,13 +28,10 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
     let mut levels = Vec::new();
     while parts.iter().any(|part| !part.clusters.is_empty()) {
         let ranges: Vec<_> = parts.iter().map(|part| part.clusters.clone()).collect();
-        let lists: Vec<&[Edge<K>]> = parts.iter().map(|part| &part.edges[..]).collect();
-        let mut level = exits(
-            &ranges,
-            false,
-            |task| 0..lists[task].len(),
-            |task, index| lists[task][index],
-        );
+        let mut level = exits(&ranges, false, |task| {
+            let list = &parts[task].edges[..];
+            (0..list.len(), move |index| list[index])
+        });
         let groups = level.group(&ranges).into_ranges();
         parallel::map(parts.iter_mut().zip(groups), |(part, clusters)| {
             part.clusters = clusters;
@@ -45,32 +42,38 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
     levels
 }
 
-/// Finds each cluster's lightest edge, among `edge(task, index)` for the `indices` of each task.
+/// Finds each cluster's lightest edge, among those that `share` gives each task as indices and a
+/// way to read them.
 ///
 /// A task writes only to its own range of clusters. Edges that leave it are handled afterwards.
-pub(super) fn exits<K: Key>(
+pub(super) fn exits<K: Key, Read: Fn(usize) -> Edge<K>>(
     ranges: &[Range<usize>],
     of_vertices: bool,
-    indices: impl Fn(usize) -> Range<usize> + Sync,
-    edge: impl Fn(usize, usize) -> Edge<K> + Sync,
+    share: impl Fn(usize) -> (Range<usize>, Read) + Sync,
 ) -> Level<K> {
     let mut lightest = morpho_buffer::zeroed::<u128>(ranges.last().map_or(0, |range| range.end));
     let tasks = parallel::pieces(&mut lightest, ranges).enumerate();
     let leaving = parallel::map(tasks, |(task, (range, lightest))| {
         for (cluster, exit) in range.clone().zip(&mut *lightest) {
-            *exit = pack(K::MAX, crate::NONE, cluster as u32);
+            *exit = pack(K::MAX, NONE, cluster as u32);
         }
-        let mut leaving = Vec::new();
-        for index in indices(task) {
-            if !offer(lightest, range.start, edge(task, index)) {
+        let ((indices, edge), mut leaving) = (share(task), Vec::new());
+        for index in indices.clone() {
+            if index + AHEAD < indices.end {
+                for end in edge(index + AHEAD).ends {
+                    morpho_buffer::prefetch(lightest, (end as usize).wrapping_sub(range.start));
+                }
+            }
+            if !offer(lightest, range.start, edge(index)) {
                 leaving.push(index as u32);
             }
         }
         leaving
     });
     for (task, indices) in leaving.into_iter().enumerate() {
+        let (_, edge) = share(task);
         for index in indices {
-            offer(&mut lightest, 0, edge(task, index as usize));
+            offer(&mut lightest, 0, edge(index as usize));
         }
     }
     Level::new(ranges, of_vertices, |exits| {
@@ -109,6 +112,9 @@ fn offer<K: Key>(lightest: &mut [u128], first: usize, edge: Edge<K>) -> bool {
 fn rename<K: Key>(edges: &mut Vec<Edge<K>>, groups: &[u32]) {
     let (list, mut len) = (&mut edges[..], 0);
     for index in 0..list.len() {
+        if let Some(later) = list.get(index + AHEAD) {
+            morpho_buffer::prefetch(groups, later.ends[1] as usize);
+        }
         let edge = list[index];
         let [a, b] = edge.ends.map(|end| groups[end as usize]);
         list[len] = Edge {
