@@ -1,4 +1,4 @@
-//! Hints to the operating system and the processor. Neither changes any value.
+//! Hints to the operating system and the processor. None changes a value that is in use.
 #![allow(unsafe_code)]
 
 /// Asks for huge pages under the whole capacity of `vector`, if it is large enough to gain.
@@ -31,6 +31,29 @@ pub fn release_eagerly() {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
     }
+}
+
+/// Drops `vector`, and gives a large one's pages back to the system at once.
+///
+/// An allocator may keep freed memory resident, where it adds to the peak of the steps that follow.
+pub fn release<T: Copy>(vector: Vec<T>) {
+    #[cfg(target_os = "linux")]
+    {
+        // A multiple of every page size, and few huge pages are split.
+        const STEP: usize = 2 << 20;
+
+        let mut vector = vector;
+        let start = vector.as_mut_ptr().cast::<u8>();
+        let before = start.addr().wrapping_neg() % STEP;
+        let bytes = (vector.capacity() * size_of::<T>()).saturating_sub(before) / STEP * STEP;
+        if bytes > 0 {
+            // SAFETY: these pages lie wholly within the allocation, which is ours to overwrite.
+            // Its elements need no drop, so nothing reads them again.
+            unsafe { libc::madvise(start.add(before).cast(), bytes, libc::MADV_DONTNEED) };
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    drop(vector);
 }
 
 /// Starts loading `slice[index]` into the cache. An index out of bounds is harmless.

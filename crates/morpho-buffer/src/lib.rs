@@ -13,7 +13,7 @@
 mod kernel;
 
 pub use bytemuck::Zeroable;
-pub use kernel::{prefetch, release_eagerly};
+pub use kernel::{prefetch, release, release_eagerly};
 
 /// An empty vector with room for `capacity` elements.
 pub fn with_capacity<T>(capacity: usize) -> Vec<T> {
@@ -69,6 +69,15 @@ mod tests {
             assert_eq!(zeroed::<u16>(len), vec![0; len]);
             assert_eq!(filled(7u16, len), vec![7; len]);
             assert!(collect(0..len).into_iter().eq(0..len));
+        }
+    }
+
+    #[test]
+    fn releasing_a_vector_spares_its_neighbours() {
+        for len in [0, 3, 1 << 20, 5 << 20] {
+            let [before, middle, after] = [1u8, 2, 3].map(|value| filled(value, len));
+            release(middle);
+            assert!(before == vec![1; len] && after == vec![3; len]);
         }
     }
 

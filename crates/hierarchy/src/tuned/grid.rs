@@ -243,7 +243,7 @@ pub(super) fn edges_between<K: Key>(
             _ => Vec::new(),
         })
         .collect();
-    // Memory that this thread allocates is reused by its later steps, and that of other threads is not.
+    // Later steps can reuse the memory that this thread allocates, but not that of others.
     let lists = ranges
         .iter()
         .map(|range| morpho_buffer::with_capacity(range.len()));

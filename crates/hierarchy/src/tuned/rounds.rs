@@ -39,6 +39,9 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
         });
         levels.push(level);
     }
+    for part in parts {
+        morpho_buffer::release(part.edges);
+    }
     levels
 }
 
@@ -60,9 +63,7 @@ pub(super) fn exits<K: Key, Read: Fn(usize) -> Edge<K>>(
         let ((indices, edge), mut leaving) = (share(task), Vec::new());
         for index in indices.clone() {
             if index + AHEAD < indices.end {
-                for end in edge(index + AHEAD).ends {
-                    morpho_buffer::prefetch(lightest, (end as usize).wrapping_sub(range.start));
-                }
+                prefetch_ends(lightest, range.start, edge(index + AHEAD));
             }
             if !offer(lightest, range.start, edge(index)) {
                 leaving.push(index as u32);
@@ -72,23 +73,35 @@ pub(super) fn exits<K: Key, Read: Fn(usize) -> Edge<K>>(
     });
     for (task, indices) in leaving.into_iter().enumerate() {
         let (_, edge) = share(task);
-        for index in indices {
+        for (at, &index) in indices.iter().enumerate() {
+            if let Some(&later) = indices.get(at + AHEAD) {
+                prefetch_ends(&lightest, 0, edge(later as usize));
+            }
             offer(&mut lightest, 0, edge(index as usize));
         }
     }
-    Level::new(ranges, of_vertices, |exits| {
+    let level = Level::new(ranges, of_vertices, |exits| {
         for (index, &exit) in lightest[exits.range].iter().enumerate() {
             exits.keys[index] = K::from_u64((exit >> 64) as u64);
             exits.edges[index] = (exit >> 32) as u32;
             exits.links[index] = exit as u32;
         }
-    })
+    });
+    morpho_buffer::release(lightest);
+    level
 }
 
 /// An exit as a number that compares by (key, id), with the cluster at its other end in the low bits.
 #[inline(always)]
 fn pack<K: Key>(key: K, id: u32, cluster: u32) -> u128 {
     u128::from(key.to_u64()) << 64 | u128::from(u64::from(id) << 32 | u64::from(cluster))
+}
+
+#[inline(always)]
+fn prefetch_ends<K: Key>(table: &[impl Sized], first: usize, edge: Edge<K>) {
+    for end in edge.ends {
+        morpho_buffer::prefetch(table, (end as usize).wrapping_sub(first));
+    }
 }
 
 /// Offers an edge to both its ends, unless one is not among the clusters from `first`.
@@ -112,8 +125,8 @@ fn offer<K: Key>(lightest: &mut [u128], first: usize, edge: Edge<K>) -> bool {
 fn rename<K: Key>(edges: &mut Vec<Edge<K>>, groups: &[u32]) {
     let (list, mut len) = (&mut edges[..], 0);
     for index in 0..list.len() {
-        if let Some(later) = list.get(index + AHEAD) {
-            morpho_buffer::prefetch(groups, later.ends[1] as usize);
+        if let Some(&later) = list.get(index + AHEAD) {
+            prefetch_ends(groups, 0, later);
         }
         let edge = list[index];
         let [a, b] = edge.ends.map(|end| groups[end as usize]);
