@@ -1,6 +1,7 @@
 //! The increasing attributes by which basins are merged.
 
 use graph_model::Value;
+use morpho_buffer::prefetch;
 
 use crate::error::check_length;
 use crate::{AHEAD, Error, Hierarchy};
@@ -19,41 +20,38 @@ pub enum Attribute {
 }
 
 impl Attribute {
-    /// The attribute of each node of a binary partition tree, in linear time. A leaf has 0.
+    /// The attribute of each inner node of a binary partition tree, in linear time.
     pub(crate) fn measure<W: Value>(self, tree: &Hierarchy<W>) -> Vec<f64> {
-        let (parents, altitudes) = (tree.parents(), tree.altitudes());
-        let below_parent = |node: usize, lower: usize| {
-            altitudes[parents[node] as usize].distance(altitudes[lower])
-        };
-        let inner = tree.leaf_count()..tree.node_count();
-        let mut values = morpho_buffer::zeroed::<f64>(tree.node_count());
+        // Nodes are counted from the first inner one.
+        let leaves = tree.leaf_count();
+        let (parents, altitudes) = (&tree.parents()[leaves..], &tree.altitudes()[leaves..]);
+        let parent_of = |node: usize| parents[node] as usize - leaves;
+        let later_parent = |node: usize| parent_of((node + AHEAD).min(parents.len() - 1));
+        let mut values = morpho_buffer::zeroed::<f64>(parents.len());
         if self == Self::Dynamics {
             // Nodes are in order of altitude, so the lowest edge is the first inner node.
-            let mut lowest = morpho_buffer::collect(inner.clone().map(|node| node as u32));
-            for (child, parent) in tree.inner_links() {
-                lowest[parent - inner.start] =
-                    lowest[parent - inner.start].min(lowest[child - inner.start]);
-            }
-            for (node, lowest) in inner.zip(lowest) {
-                values[node] = below_parent(node, lowest as usize);
+            let mut lowest = morpho_buffer::collect(0..parents.len() as u32);
+            for (node, value) in values.iter_mut().enumerate() {
+                prefetch(&lowest, later_parent(node));
+                let (parent, bottom) = (parent_of(node), lowest[node]);
+                lowest[parent] = lowest[parent].min(bottom);
+                *value = altitudes[parent].distance(altitudes[bottom as usize]);
             }
             return values;
         }
         // A binary tree has one leaf more than it has inner nodes, so no leaf is visited.
-        let mut areas = morpho_buffer::filled(2u32, inner.len());
-        for node in inner.clone() {
-            if let Some(&later) = parents.get(node + AHEAD) {
-                morpho_buffer::prefetch(&areas, later as usize - inner.start);
-            }
-            let (area, parent) = (areas[node - inner.start], parents[node] as usize);
+        let mut areas = morpho_buffer::filled(2u32, parents.len());
+        for node in 0..parents.len() {
+            prefetch(&areas, later_parent(node));
+            let (area, parent) = (areas[node], parent_of(node));
             if self == Self::Volume {
                 // Adding the children first rounds as Higra does.
-                values[node] += f64::from(area) * below_parent(node, node);
+                values[node] += f64::from(area) * altitudes[parent].distance(altitudes[node]);
             } else {
                 values[node] = f64::from(area);
             }
             if parent != node {
-                areas[parent - inner.start] += area - 1;
+                areas[parent] += area - 1;
                 if self == Self::Volume {
                     values[parent] += values[node];
                 }

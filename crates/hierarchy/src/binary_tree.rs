@@ -4,7 +4,7 @@ use graph_model::{Value, WeightedGraph};
 
 use crate::Hierarchy;
 use crate::hierarchy::mask_of;
-use crate::tuned::{Basins, Traced};
+use crate::tuned::{Basins, Needs, Traced};
 
 /// The edges that Kruskal's algorithm accepts, in its order: by weight, then by edge order.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -42,7 +42,7 @@ impl<W> SpanningForest<W> {
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn minimum_spanning_forest<W: Value>(graph: &WeightedGraph<W>) -> SpanningForest<W> {
-    let basins = Basins::new(graph.storage());
+    let basins = Basins::new(graph.storage(), Needs::TREE);
     let ids = basins.ids();
     let (tree, edges) = basins.traced_tree(Traced::All);
     SpanningForest {
@@ -69,7 +69,7 @@ pub fn minimum_spanning_forest<W: Value>(graph: &WeightedGraph<W>) -> SpanningFo
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn binary_partition_tree<W: Value>(graph: &WeightedGraph<W>) -> Hierarchy<W> {
-    Basins::new(graph.storage())
+    Basins::new(graph.storage(), Needs::TREE)
         .binary_tree()
         .finish(mask_of(graph))
 }

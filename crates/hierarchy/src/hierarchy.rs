@@ -107,16 +107,6 @@ impl<A: Value> Hierarchy<A> {
         self.mask().is_none_or(|mask| mask[vertex])
     }
 
-    /// `(child, parent)` for each node but the leaves and the roots, children first.
-    pub(crate) fn inner_links(&self) -> impl DoubleEndedIterator<Item = (usize, usize)> {
-        let parents = self.parents()[self.leaf_count..]
-            .iter()
-            .map(|&parent| parent as usize);
-        (self.leaf_count..self.node_count())
-            .zip(parents)
-            .filter(|(node, parent)| node != parent)
-    }
-
     /// The number of children of each node from `first` on.
     pub(crate) fn child_counts(&self, first: usize) -> Vec<u32> {
         let mut counts = morpho_buffer::zeroed(self.node_count() - first);
@@ -128,7 +118,7 @@ impl<A: Value> Hierarchy<A> {
 }
 
 /// A hierarchy under construction. Its altitudes are keys, so one copy of the code serves every
-/// type of a width. Those of the leaves are zeros that are never touched, and take no memory.
+/// type of a width. Those of the leaves are zeros.
 pub(crate) struct Tree<K> {
     pub leaf_count: usize,
     pub parents: Vec<u32>,

@@ -141,7 +141,11 @@ impl<W: Value> Qbt<W> {
 
     /// The array `attributeComp` (section 3.3) for one of the classical attributes.
     pub fn attribute_comp(&self, attribute: Attribute) -> Vec<f64> {
-        attribute.measure(&self.tree)
+        [
+            vec![0.0; self.tree.leaf_count()],
+            attribute.measure(&self.tree),
+        ]
+        .concat()
     }
 
     /// Procedure `ComputeMergeAttributeMST` (section 3.3): a new weight for each edge of the MST,

@@ -4,7 +4,7 @@ use graph_model::{Regions, Topology, Value, WeightedGraph};
 use uf_core::{DisjointSets, UnionFind};
 
 use crate::error::check_length;
-use crate::tuned::{Basins, Traced};
+use crate::tuned::{Basins, Needs, Traced};
 use crate::{AHEAD, Error, NONE, parallel};
 
 /// The watershed cut (section 3.1): one region for each minimum of the weights, and one for each
@@ -22,7 +22,7 @@ use crate::{AHEAD, Error, NONE, parallel};
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn watershed_cut<W: Value>(graph: &WeightedGraph<W>) -> Regions {
-    let (mut names, bound) = Basins::new(graph.storage()).into_catchments();
+    let (mut names, bound) = Basins::new(graph.storage(), Needs::CATCHMENTS).into_catchments();
     parallel::update(&mut names, |vertex, name| match name {
         NONE if graph.contains(vertex as u32) => (bound + vertex) as u32,
         _ => name,
@@ -51,7 +51,7 @@ pub fn seeded_watershed<W: Value, L: Copy + Default + PartialEq>(
     seeds: &[L],
 ) -> Result<Vec<L>, Error> {
     check_length("seed labels", graph.vertex_count(), seeds.len())?;
-    let basins = Basins::new(graph.storage());
+    let basins = Basins::new(graph.storage(), Needs::TREE);
     let ids = basins.ids();
     let (_, edges) = basins.traced_tree(Traced::All);
     let is_seed = |vertex: u32| seeds[vertex as usize] != L::default() && graph.contains(vertex);

@@ -8,7 +8,7 @@ use graph_model::{Graph, Regions, Value, WeightedGraph};
 use crate::attribute::check_increasing;
 use crate::error::check_length;
 use crate::hierarchy::{Tree, mask_of};
-use crate::tuned::{Basins, Traced, rank};
+use crate::tuned::{Basins, Needs, Traced, rank};
 use crate::{AHEAD, Attribute, Error, Hierarchy, parallel};
 
 /// The hierarchy in which the basins of the [`watershed_cut`](crate::watershed_cut) merge in order
@@ -92,11 +92,12 @@ pub fn watershed_hierarchy_by<W: Value>(
     })
 }
 
+/// The values of `attribute` end with those of the inner nodes, and may leave out the leaves.
 fn build<W: Value, E>(
     graph: &WeightedGraph<W>,
     attribute: impl FnOnce(&Hierarchy<W>, &Regions) -> Result<Vec<f64>, E>,
 ) -> Result<Hierarchy<f64>, E> {
-    let basins = Basins::new(graph.storage());
+    let basins = Basins::new(graph.storage(), Needs::BOTH);
     let (ids, (names, bound)) = (basins.ids(), basins.catchments());
     // Vertices without an edge stay leaves, and get no basin.
     let ((tree, edges), basins) = rayon::join(
@@ -112,8 +113,8 @@ fn build<W: Value, E>(
     // In edge order, neighbours in an image are neighbours in memory.
     let mut sorted_ids = morpho_buffer::zeroed(passes.len());
     let mut sorted_keys = morpho_buffer::zeroed(passes.len());
-    parallel::scatter(&keys, &rank(passes, &mut sorted_ids), &mut sorted_keys);
-    drop(keys);
+    parallel::scatter(&keys, &rank(&mut passes, &mut sorted_ids), &mut sorted_keys);
+    drop((keys, passes));
     let mut ends = morpho_buffer::zeroed(sorted_ids.len());
     parallel::convert(&sorted_ids, &mut ends, |_, id| {
         ids.ends(id).map(|end| basins.labels()[end as usize] - 1)
@@ -136,7 +137,10 @@ fn watershed_edges<W: Value>(attribute: &[f64], tree: &Hierarchy<W>) -> (Vec<u32
     let most = parents.len() / 2 + 1;
     let (mut passes, mut keys) = (morpho_buffer::zeroed(most), morpho_buffer::zeroed(most));
     let (mut count, mut level_end) = (0, 0);
-    for (node, value) in attribute[leaves..].iter().enumerate() {
+    for (node, value) in attribute[attribute.len() - parents.len()..]
+        .iter()
+        .enumerate()
+    {
         if let Some(&later) = parents.get(node + AHEAD) {
             morpho_buffer::prefetch(&greatest, later as usize - leaves);
         }
@@ -161,7 +165,7 @@ fn watershed_edges<W: Value>(attribute: &[f64], tree: &Hierarchy<W>) -> (Vec<u32
 /// The hierarchy with a node at 0 for each basin, and above them the tree of the edges between.
 fn merge_basins(basins: &Regions, ends: Vec<[u32; 2]>, keys: Vec<u64>) -> Tree<u64> {
     let graph = Graph::new(basins.count(), ends).expect("the edges join basins");
-    let upper = Basins::new(&Storage::List(graph, keys)).binary_tree();
+    let upper = Basins::new(&Storage::List(graph, keys), Needs::TREE).binary_tree();
     let leaves = basins.labels().len();
     let mut tree = Tree::blank(leaves, upper.parents.len());
     parallel::convert(basins.labels(), &mut tree.parents, move |vertex, label| {

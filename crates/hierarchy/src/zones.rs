@@ -6,7 +6,7 @@ use std::ops::Range;
 use graph_model::{Key, Value, WeightedGraph};
 
 use crate::hierarchy::{Tree, mask_of};
-use crate::tuned::Basins;
+use crate::tuned::{Basins, Needs};
 use crate::{Hierarchy, parallel};
 
 /// The hierarchy of quasi-flat zones, or alpha-tree (the paper's QCT, section 3.2).
@@ -23,7 +23,7 @@ use crate::{Hierarchy, parallel};
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn quasi_flat_zones<W: Value>(graph: &WeightedGraph<W>) -> Hierarchy<W> {
-    Basins::new(graph.storage())
+    Basins::new(graph.storage(), Needs::TREE)
         .binary_tree()
         .canonize()
         .finish(mask_of(graph))

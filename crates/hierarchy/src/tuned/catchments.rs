@@ -23,6 +23,7 @@ impl<K: Key> Basins<'_, K> {
 
     /// Like [`Basins::catchments`], in the memory of the basins.
     pub fn into_catchments(mut self) -> (Vec<u32>, usize) {
+        morpho_buffer::release(std::mem::take(&mut self.vertices.edges));
         let drains = self.drains();
         parallel::look_up(&mut self.vertices.links, &drains);
         (self.vertices.links, drains.len())

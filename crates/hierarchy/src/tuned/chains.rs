@@ -9,13 +9,14 @@
 //! for the last one the exit of the chain's cluster. A vertex's parent is its exit.
 
 use std::hint::select_unpredictable;
-use std::mem::take;
 
 use graph_model::Key;
+use graph_model::storage::Storage;
 
 use super::Traced;
-use super::ids::Marks;
+use super::ids::Ids;
 use super::level::Level;
+use super::marks::Marks;
 use super::ranking::rank;
 use crate::hierarchy::Tree;
 use crate::kernel::Shared;
@@ -32,10 +33,10 @@ struct Ranked {
 /// The tree of these levels, lowest first, and the id of each traced inner node's edge.
 pub(super) fn binary_tree<K: Key>(
     mut levels: Vec<Level<K>>,
-    id_bound: usize,
+    storage: &Storage<K>,
     traced: Traced,
 ) -> (Tree<K>, Vec<u32>) {
-    let leaf_count = levels[0].keys.len();
+    let leaf_count = levels[0].edges.len();
     let first_traced = match traced {
         Traced::All => 0,
         Traced::BetweenBasins => 1,
@@ -45,18 +46,20 @@ pub(super) fn binary_tree<K: Key>(
     let ids: Vec<_> = levels[first_traced..].iter().map(copy_ids).collect();
 
     // Listing the exits in edge order lets a stable sort break their ties.
-    let mut marks = Marks::new(id_bound);
+    let mut marks = Marks::new(Ids::new(storage).bound());
     levels.iter().for_each(|level| marks.insert(&level.edges));
     let counts = marks.count();
-    let mut listed = morpho_buffer::zeroed(counts.total);
     for level in &mut levels {
         counts.replace(&mut level.edges);
-        parallel::scatter(&take(&mut level.keys), &level.edges, &mut listed);
     }
-    drop(counts);
+    // There are more leaves than inner nodes, so the list fits where the leaves' keys will be.
+    let mut keys = morpho_buffer::zeroed(leaf_count + counts.total);
+    let (outer, inner) = keys.split_at_mut(leaf_count);
+    let listed = &mut outer[..counts.total];
+    counts.list_keys(storage, listed);
+    let ranks = rank(listed, inner);
+    parallel::update(listed, |_, _| K::default());
 
-    let mut keys = morpho_buffer::zeroed(leaf_count + listed.len());
-    let ranks = rank(listed, &mut keys[leaf_count..]);
     let ranked = |mut level: Level<K>| {
         parallel::look_up(&mut level.edges, &ranks);
         Ranked {
@@ -68,7 +71,7 @@ pub(super) fn binary_tree<K: Key>(
 
     let mut edges = ranks;
     if traced == Traced::Nothing {
-        edges = Vec::new();
+        morpho_buffer::release(std::mem::take(&mut edges));
     }
     for (ids, level) in ids.into_iter().zip(&levels[first_traced..]) {
         parallel::scatter(&ids, &level.ranks, &mut edges);

@@ -6,7 +6,7 @@ use graph_model::Key;
 use graph_model::storage::{Direction, GridKeys};
 
 use super::Wanted;
-use super::level::Level;
+use super::level::{Level, Needs};
 use super::rounds::Edge;
 use crate::{NONE, parallel};
 
@@ -78,7 +78,7 @@ fn rows<K: Key>(
 }
 
 /// Finds each pixel's lightest edge.
-pub(super) fn exits<K: Key>(keys: &GridKeys<K>, ranges: &[Range<usize>]) -> Level<K> {
+pub(super) fn exits<K: Key>(keys: &GridKeys<K>, ranges: &[Range<usize>], needs: Needs) -> Level<K> {
     let (grid, directions) = (keys.grid(), keys.directions());
     let (width, stride) = (grid.extent()[2], directions.len() as u32);
     // A pixel's edges in edge order, each with the way to its other end and to its id.
@@ -108,11 +108,11 @@ pub(super) fn exits<K: Key>(keys: &GridKeys<K>, ranges: &[Range<usize>]) -> Leve
         .map(|(leg, other, id)| (leg, [other, id.wrapping_add(leg.direction as u32)]))
         .unzip();
 
-    Level::new(ranges, true, |exits| {
-        let mut choices = vec![K::MAX; width];
+    Level::new(ranges, needs, |exits| {
+        let [mut choices, mut spare] = [(); 2].map(|()| vec![K::MAX; width]);
         for (row, first) in rows(keys, exits.range.clone()) {
             let here = first - exits.range.start..first - exits.range.start + width;
-            let lightest = &mut exits.keys[here.clone()];
+            let lightest = exits.keys.get_mut(here.clone()).unwrap_or(&mut spare);
             lightest.fill(K::MAX);
             choices.fill(K::MAX);
             for (choice, leg) in legs.iter().enumerate() {
@@ -296,6 +296,27 @@ pub(super) fn edges_between<K: Key>(
         }
         edges
     })
+}
+
+/// Calls `visit` with the first id of each row in a range of ids, and the key at each of its ids.
+/// An id that is no edge has any key.
+pub(super) fn keys_by_id<K: Key>(
+    keys: &GridKeys<K>,
+    ids: Range<usize>,
+    mut visit: impl FnMut(usize, &[K]),
+) {
+    let stride = keys.directions().len();
+    let mut line = vec![K::MAX; keys.grid().extent()[2] * stride];
+    for (row, first) in rows(keys, ids.start / stride..ids.end / stride) {
+        for (direction, way) in keys.directions().iter().enumerate() {
+            let run = keys.row(direction, row).unwrap_or_default();
+            let pixels = line[way.columns().start * stride..].chunks_exact_mut(stride);
+            pixels
+                .zip(run)
+                .for_each(|(pixel, &key)| pixel[direction] = key);
+        }
+        visit(first * stride, &line);
+    }
 }
 
 /// The indices of the flags that are set, found without a branch on them.

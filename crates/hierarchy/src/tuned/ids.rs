@@ -3,8 +3,7 @@
 use graph_model::storage::{Direction, Storage};
 use graph_model::{Graph, Grid, Key, Topology};
 
-use crate::kernel::Shared;
-use crate::{NONE, parallel};
+use super::marks::Marks;
 
 /// What the id of an edge means.
 #[derive(Clone, Copy)]
@@ -61,82 +60,5 @@ impl<'a> Ids<'a> {
         });
         marks.count().replace(&mut ids);
         ids
-    }
-}
-
-/// The ids in a block are counted from its start, in a byte.
-const BLOCK: usize = 128;
-
-/// A set of ids, at a byte for each so that threads can add to it without locks.
-pub(super) struct Marks(Vec<u64>);
-
-impl Marks {
-    pub fn new(bound: usize) -> Self {
-        Self(morpho_buffer::zeroed(bound.next_multiple_of(BLOCK) / 8))
-    }
-
-    fn bytes(&mut self) -> &mut [u8] {
-        bytemuck::cast_slice_mut(&mut self.0)
-    }
-
-    /// Adds `ids`, but for [`NONE`].
-    pub fn insert(&mut self, ids: &[u32]) {
-        let marks = Shared::new(self.bytes());
-        parallel::map(parallel::split(ids.len(), 1), move |range| {
-            ids[range]
-                .iter()
-                .filter(|&&id| id != NONE)
-                .for_each(|&id| marks.set(id, 1));
-        });
-    }
-
-    /// Replaces each mark with the number of marks before it.
-    pub fn count(mut self) -> Counts {
-        const ONES: u64 = u64::from_le_bytes([1; 8]);
-        let mut total = 0;
-        let count_block = |block: &mut [u64]| {
-            let mut before = 0;
-            for word in block {
-                // The product sums each byte into all later ones.
-                let marks = u64::from_le(*word);
-                let sums = marks.wrapping_mul(ONES);
-                *word = (sums - marks + before * ONES).to_le();
-                before += sums >> 56;
-            }
-            total += before as u32;
-            total - before as u32
-        };
-        let blocks = self
-            .0
-            .chunks_exact_mut(BLOCK / 8)
-            .map(count_block)
-            .collect();
-        Counts {
-            within: self.0,
-            blocks,
-            total: total as usize,
-        }
-    }
-}
-
-/// For each id, how many smaller ones are in a set.
-pub(super) struct Counts {
-    within: Vec<u64>,
-    blocks: Vec<u32>,
-    pub total: usize,
-}
-
-impl Counts {
-    /// Replaces each id with its place in the set. [`NONE`] stays.
-    pub fn replace(&self, ids: &mut [u32]) {
-        let (within, blocks): (&[u8], _) = (bytemuck::cast_slice(&self.within), &self.blocks[..]);
-        parallel::update_ahead(
-            ids,
-            move |_, id| morpho_buffer::prefetch(within, id as usize),
-            move |_, id| match id {
-                NONE => NONE,
-                _ => blocks[id as usize / BLOCK] + u32::from(within[id as usize]),
-            },
-        );
     }
 }

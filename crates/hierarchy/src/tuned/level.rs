@@ -10,13 +10,37 @@ use crate::{AHEAD, NONE, parallel};
 
 /// The exit of each cluster of a level.
 pub(super) struct Level<K> {
-    /// The exit's key, or `K::MAX` for a cluster that is a whole component.
+    /// The exit's key, or `K::MAX` for a cluster that is a whole component. Empty unless needed.
     pub keys: Vec<K>,
     /// The exit's id, or [`NONE`].
     pub edges: Vec<u32>,
     /// The cluster at the exit's other end, or the cluster itself. After [`Level::group`], the
     /// cluster of the next level, or [`NONE`].
     pub links: Vec<u32>,
+}
+
+/// What will be made from a level. Both are false for all but the level of the vertices.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Needs {
+    /// Catchment basins need its keys.
+    pub catchments: bool,
+    /// A tree writes its parents over the level's edges, which get room for every node.
+    pub tree: bool,
+}
+
+impl Needs {
+    pub const TREE: Self = Self {
+        catchments: false,
+        tree: true,
+    };
+    pub const CATCHMENTS: Self = Self {
+        catchments: true,
+        tree: false,
+    };
+    pub const BOTH: Self = Self {
+        catchments: true,
+        tree: true,
+    };
 }
 
 /// The clusters of the next level.
@@ -43,20 +67,20 @@ pub(super) struct Exits<'a, K> {
 
 impl<K: Key> Level<K> {
     /// The level whose arrays `fill` writes, range by range on all cores.
-    ///
-    /// The `edges` of the vertices will become the tree's parents, so they get room for every node.
-    pub fn new(ranges: &[Range<usize>], of_vertices: bool, fill: impl Fn(Exits<K>) + Sync) -> Self {
+    pub fn new(ranges: &[Range<usize>], needs: Needs, fill: impl Fn(Exits<K>) + Sync) -> Self {
         let len = ranges.last().map_or(0, |range| range.end);
         let mut level = Self {
-            keys: morpho_buffer::zeroed(len),
-            edges: morpho_buffer::zeroed(if of_vertices { 2 * len } else { len }),
+            keys: morpho_buffer::zeroed(if needs.catchments { len } else { 0 }),
+            edges: morpho_buffer::zeroed(if needs.tree { 2 * len } else { len }),
             links: morpho_buffer::zeroed(len),
         };
         level.edges.truncate(len);
-        let pieces = parallel::pieces(&mut level.keys, ranges)
+        let key_count = |range: &Range<usize>| range.len() * usize::from(needs.catchments);
+        let key_ranges = parallel::ranges_of(ranges.iter().map(key_count));
+        let pieces = parallel::pieces(&mut level.keys, &key_ranges)
             .zip(parallel::pieces(&mut level.edges, ranges))
             .zip(parallel::pieces(&mut level.links, ranges));
-        parallel::map(pieces, |(((range, keys), (_, edges)), (_, links))| {
+        parallel::map(pieces, |(((_, keys), (range, edges)), (_, links))| {
             fill(Exits {
                 range,
                 keys,

@@ -5,17 +5,19 @@
 //! *exit*, and the clusters that exits connect become one cluster of the next *level*.
 //!
 //! 1. The first round joins vertices into [`Basins`]. On a grid it reads rows of keys (`grid`).
-//! 2. Later rounds work on a shrinking list of the edges between clusters (`rounds`).
-//! 3. Only the exits are sorted (`ranking`).
+//! 2. Later rounds work on a shrinking list of the edges between clusters (`rounds`, `filter`).
+//! 3. Only the exits are listed (`marks`) and sorted (`ranking`).
 //! 4. The levels tell each exit's place in the binary partition tree (`chains`).
 //!
 //! Every step but the last sweep of the tree runs on all cores, and most visit memory in order.
 
 mod catchments;
 mod chains;
+mod filter;
 mod grid;
 mod ids;
 mod level;
+mod marks;
 mod ranking;
 mod rounds;
 
@@ -25,6 +27,7 @@ use graph_model::Key;
 use graph_model::storage::Storage;
 
 use self::ids::Ids;
+pub(crate) use self::level::Needs;
 use self::level::{Groups, Level};
 pub(crate) use self::ranking::rank;
 use self::rounds::{Edge, Part};
@@ -59,11 +62,11 @@ pub(crate) enum Traced {
 }
 
 impl<'a, K: Key> Basins<'a, K> {
-    pub fn new(storage: &'a Storage<K>) -> Self {
+    pub fn new(storage: &'a Storage<K>, needs: Needs) -> Self {
         let (mut vertices, ranges) = match storage {
             Storage::Grid(keys) => {
                 let ranges = parallel::split(keys.grid().vertex_count(), keys.grid().extent()[2]);
-                (grid::exits(keys, &ranges), ranges)
+                (grid::exits(keys, &ranges, needs), ranges)
             }
             Storage::List(graph, keys) => {
                 let ranges = parallel::split(graph.vertex_count(), 1);
@@ -74,7 +77,7 @@ impl<'a, K: Key> Basins<'a, K> {
                 };
                 let shares = shares(keys.len(), ranges.len());
                 (
-                    rounds::exits(&ranges, true, |task| (shares[task].clone(), edge)),
+                    rounds::exits(&ranges, needs, |task| (shares[task].clone(), edge)),
                     ranges,
                 )
             }
@@ -99,8 +102,8 @@ impl<'a, K: Key> Basins<'a, K> {
     }
 
     /// The binary partition tree, and the id of the edge that makes each traced inner node.
-    pub fn traced_tree(self, traced: Traced) -> (Tree<K>, Vec<u32>) {
-        let id_bound = self.ids().bound();
+    pub fn traced_tree(mut self, traced: Traced) -> (Tree<K>, Vec<u32>) {
+        morpho_buffer::release(std::mem::take(&mut self.vertices.keys));
         let lists = self.edges_between(Wanted::Spanning);
         let parts = self.groups.into_ranges().into_iter().zip(lists);
         let mut levels = vec![self.vertices];
@@ -109,7 +112,7 @@ impl<'a, K: Key> Basins<'a, K> {
                 .map(|(clusters, edges)| Part { clusters, edges })
                 .collect(),
         ));
-        chains::binary_tree(levels, id_bound, traced)
+        chains::binary_tree(levels, self.storage, traced)
     }
 
     /// For each task, edges with their two different basins as ends.

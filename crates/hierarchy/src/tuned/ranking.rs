@@ -13,10 +13,10 @@ use crate::parallel;
 /// Buckets up to this size are sorted by comparison.
 const SMALL: usize = 256;
 
-/// Writes `keys` to `sorted` in order, and returns the place of each.
-pub(crate) fn rank<K: Key>(keys: Vec<K>, sorted: &mut [K]) -> Vec<u32> {
+/// Writes `keys` to `sorted` in order, and returns the place of each. `keys` may be overwritten.
+pub(crate) fn rank<K: Key>(keys: &mut [K], sorted: &mut [K]) -> Vec<u32> {
     let ranges = parallel::split(keys.len(), 1);
-    let digit = Digit::highest(&keys, &ranges);
+    let digit = Digit::highest(keys, &ranges);
     let mut cursors = parallel::map(&ranges, |range| {
         let mut counts = vec![0u32; digit.count];
         keys[range.clone()]
@@ -49,9 +49,16 @@ pub(crate) fn rank<K: Key>(keys: Vec<K>, sorted: &mut [K]) -> Vec<u32> {
             }
         },
     );
-    drop(keys);
     if digit.shift > 0 {
-        parallel::look_up(&mut ranks, &finish_buckets(sorted, &starts));
+        let mut spare = Vec::new();
+        let moves = if K::BITS >= u32::BITS {
+            &mut bytemuck::cast_slice_mut(keys)[..ranks.len()]
+        } else {
+            spare.resize(ranks.len(), 0);
+            &mut spare
+        };
+        finish_buckets(sorted, &starts, moves);
+        parallel::look_up(&mut ranks, moves);
     }
     ranks
 }
@@ -95,8 +102,8 @@ fn bit_length(number: u64) -> u32 {
     u64::BITS - number.leading_zeros()
 }
 
-/// Sorts each bucket in place, and returns where each key moved.
-fn finish_buckets<K: Key>(keys: &mut [K], starts: &[usize]) -> Vec<u32> {
+/// Sorts each bucket in place, and writes where each key moved.
+fn finish_buckets<K: Key>(keys: &mut [K], starts: &[usize], moves: &mut [u32]) {
     let bucket_at = |place| starts.partition_point(|&start| start < place);
     let shares = parallel::split(keys.len(), 1).into_iter();
     let shares: Vec<_> = shares
@@ -106,8 +113,7 @@ fn finish_buckets<K: Key>(keys: &mut [K], starts: &[usize]) -> Vec<u32> {
         .iter()
         .map(|starts| starts[0]..starts[starts.len() - 1])
         .collect();
-    let mut moves = morpho_buffer::zeroed::<u32>(keys.len());
-    let tasks = parallel::pieces(keys, &ranges).zip(parallel::pieces(&mut moves, &ranges));
+    let tasks = parallel::pieces(keys, &ranges).zip(parallel::pieces(moves, &ranges));
     parallel::map(
         tasks.zip(shares),
         |(((range, keys), (_, moves)), starts)| {
@@ -118,7 +124,6 @@ fn finish_buckets<K: Key>(keys: &mut [K], starts: &[usize]) -> Vec<u32> {
             }
         },
     );
-    moves
 }
 
 /// Scratch space for sorting buckets. An item is some bits of a key above the key's index.

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use graph_model::Key;
 
-use super::level::Level;
+use super::filter::{drop_heavy, edge_count};
+use super::level::{Level, Needs};
 use crate::{AHEAD, NONE, parallel};
 
 /// An edge between two clusters. Packing saves a sixth with 64-bit keys.
@@ -28,16 +29,19 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
     let mut levels = Vec::new();
     while parts.iter().any(|part| !part.clusters.is_empty()) {
         let ranges: Vec<_> = parts.iter().map(|part| part.clusters.clone()).collect();
-        let mut level = exits(&ranges, false, |task| {
+        let mut level = exits(&ranges, Needs::default(), |task| {
             let list = &parts[task].edges[..];
             (0..list.len(), move |index| list[index])
         });
-        let groups = level.group(&ranges).into_ranges();
+        let (groups, before) = (level.group(&ranges).into_ranges(), edge_count(&parts));
         parallel::map(parts.iter_mut().zip(groups), |(part, clusters)| {
             part.clusters = clusters;
             rename(&mut part.edges, &level.links);
         });
         levels.push(level);
+        if edge_count(&parts) > before - before / 8 {
+            drop_heavy(&mut parts);
+        }
     }
     for part in parts {
         morpho_buffer::release(part.edges);
@@ -51,7 +55,7 @@ pub(super) fn contract<K: Key>(mut parts: Vec<Part<K>>) -> Vec<Level<K>> {
 /// A task writes only to its own range of clusters. Edges that leave it are handled afterwards.
 pub(super) fn exits<K: Key, Read: Fn(usize) -> Edge<K>>(
     ranges: &[Range<usize>],
-    of_vertices: bool,
+    needs: Needs,
     share: impl Fn(usize) -> (Range<usize>, Read) + Sync,
 ) -> Level<K> {
     let mut lightest = morpho_buffer::zeroed::<u128>(ranges.last().map_or(0, |range| range.end));
@@ -80,9 +84,11 @@ pub(super) fn exits<K: Key, Read: Fn(usize) -> Edge<K>>(
             offer(&mut lightest, 0, edge(index as usize));
         }
     }
-    let level = Level::new(ranges, of_vertices, |exits| {
+    let level = Level::new(ranges, needs, |exits| {
         for (index, &exit) in lightest[exits.range].iter().enumerate() {
-            exits.keys[index] = K::from_u64((exit >> 64) as u64);
+            if let Some(key) = exits.keys.get_mut(index) {
+                *key = K::from_u64((exit >> 64) as u64);
+            }
             exits.edges[index] = (exit >> 32) as u32;
             exits.links[index] = exit as u32;
         }

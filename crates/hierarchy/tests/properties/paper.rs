@@ -1,7 +1,7 @@
 //! The default path against the paper's algorithms, node for node, on any number of threads.
 
 use fastrand::Rng;
-use hierarchy::graph_model::{Connectivity, Grid, Topology, Value, WeightedGraph};
+use hierarchy::graph_model::{Connectivity, Graph, Grid, Topology, Value, WeightedGraph};
 use hierarchy::najman_cousty_perret::{kruskal, kruskal_with};
 use hierarchy::*;
 use uf_core::{ClusteredUnionFind, GridClustering, UnionFind};
@@ -59,6 +59,49 @@ fn large_graphs_of_wide_weights_agree() {
             !(random.u64(..3) << 62 | random.u64(..3) << 40 | random.u64(..1 << (seed % 30)))
         });
     });
+}
+
+#[test]
+fn dense_graphs_agree() {
+    check(40, |seed| {
+        let mut random = Rng::with_seed(seed);
+        let (count, levels) = (random.u32(2..600), 1 << random.u8(..12));
+        // Edges join vertices of one class, so there are several components.
+        let (classes, edge_count) = (random.u32(1..4), count * random.u32(1..40));
+        let edges = Vec::from_iter((0..edge_count).map(|_| {
+            let class = random.u32(..classes);
+            [(); 2].map(|()| random.u32(..count) * classes + class)
+        }));
+        let weights = Vec::from_iter(edges.iter().map(|_| random.u16(..levels)));
+        let graph = Graph::new((count * classes) as usize, edges).unwrap();
+        assert_agreement(&WeightedGraph::new(&weights, graph).unwrap());
+    });
+}
+
+#[test]
+fn thin_grids_agree_and_keep_their_shapes() {
+    for shape in [
+        &[9000, 1][..],
+        &[70, 130, 1],
+        &[130, 1, 1],
+        &[5000, 2],
+        &[1500, 3, 3],
+    ] {
+        let (mut random, mut weights) = (Rng::with_seed(shape[0] as u64), Vec::new());
+        for _ in 0..4 {
+            let grid = samples::grid(&mut random, shape);
+            weights.clear();
+            grid.for_each_edge(|_| weights.push(random.i8(..) / 16));
+            let graph = WeightedGraph::on_grid(&weights, grid.clone()).unwrap();
+            let mut edges = Vec::new();
+            grid.for_each_edge(|ends| edges.push(ends));
+            let listed = Graph::new(grid.vertex_count(), edges).unwrap();
+            let listed = WeightedGraph::new(&weights, listed).unwrap();
+            assert!(minimum_spanning_forest(&graph) == *kruskal(&listed).mst());
+            assert_eq!(graph.grid(), Some(&grid));
+            assert_agreement(&graph);
+        }
+    }
 }
 
 #[test]
