@@ -1,4 +1,4 @@
-//! Timings on 4 million pixels. Each side is given its graph and the same L1 weights.
+//! Timings, most on 4 million pixels. Each side is given its graph and the same L1 weights.
 
 use anyhow::{Result, bail};
 use hierarchy::graph_model::{
@@ -18,46 +18,68 @@ const BINARY: Target = Target::new("binary partition tree", 8.0, 12.0);
 const ZONES: Target = Target::new("quasi-flat zones", 8.0, 12.0);
 const AREA: Target = Target::new("watershed hierarchy by area", 15.0, 22.0);
 const CUT: Target = Target::new("watershed cut", 3.0, 5.0);
-const JOBS: [&str; 4] = ["binary", "zones", "area", "cut"];
+const AWKWARD: Target = Target::new("binary tree, thin or tiny", 0.0, 0.0);
+const LARGE: Target = Target::new("binary tree, ten times larger", 0.0, 0.0);
 
-/// The name, file, number of axes and type of each input. `--quick` takes the first three.
-const INPUTS: [(&str, &str, usize, &str); 8] = [
-    ("camera", CAMERA, 2, "u8"),
-    ("em", EM, 3, "u16"),
-    ("gravel", GRAVEL, 2, "f32"),
-    ("gravel", GRAVEL, 2, "u8"),
-    ("camera", CAMERA, 2, "u16"),
-    ("em", EM, 3, "u8"),
-    ("head", HEAD, 3, "u8"),
-    ("head", HEAD, 3, "f32"),
+/// What is timed on an input.
+#[derive(Clone, Copy, PartialEq)]
+enum Plan {
+    /// Every job, against Higra.
+    All,
+    /// The binary tree, against Higra.
+    Awkward,
+    /// The binary tree, checked by the paper's algorithm.
+    Large,
+}
+
+const PHOTO: &[usize] = &[2048, 2048];
+const VOLUME: &[usize] = &[64, 256, 256];
+
+/// The name, file, shape and type of each input. `--quick` takes a quarter of the first three.
+const INPUTS: [(&str, &str, &[usize], &str, Plan); 15] = [
+    ("camera", CAMERA, PHOTO, "u8", Plan::All),
+    ("em", EM, VOLUME, "u16", Plan::All),
+    ("gravel", GRAVEL, PHOTO, "f32", Plan::All),
+    ("gravel", GRAVEL, PHOTO, "u8", Plan::All),
+    ("camera", CAMERA, PHOTO, "u16", Plan::All),
+    ("em", EM, VOLUME, "u8", Plan::All),
+    ("head", HEAD, VOLUME, "u8", Plan::All),
+    ("head", HEAD, VOLUME, "f32", Plan::All),
+    ("column", CAMERA, &[1_000_000, 1], "u8", Plan::Awkward),
+    ("ribbon", CAMERA, &[500_000, 2], "u8", Plan::Awkward),
+    ("rod", EM, &[100_000, 3, 3], "u8", Plan::Awkward),
+    ("tiny", CAMERA, &[32, 32], "u8", Plan::Awkward),
+    ("large camera", CAMERA, &[6476, 6476], "u8", Plan::Large),
+    ("large em", EM, &[160, 512, 512], "u16", Plan::Large),
+    ("large gravel", GRAVEL, &[6476, 6476], "f32", Plan::Large),
 ];
 
 pub fn bench(report: &mut Report) -> Result<()> {
-    let (count, shapes): (_, [&[usize]; 2]) = match report.quick() {
-        true => (3, [&[1024, 1024], &[64, 128, 128]]),
-        false => (INPUTS.len(), [&[2048, 2048], &[64, 256, 256]]),
-    };
+    let count = if report.quick() { 3 } else { INPUTS.len() };
     let mut peers = Peers::start()?;
     let mut done = Vec::new();
-    for &(name, file, axes, dtype) in &INPUTS[..count] {
-        let (shape, image) = (shapes[axes - 2], Image::load(file)?);
-        let name = format!(
-            "{} {axes}d {dtype}",
-            if image.is_some() { name } else { "waves" }
-        );
-        if done.contains(&name)
-            || !JOBS
-                .iter()
-                .any(|job| report.wants(&format!("{job} {name}")))
-        {
+    for &(name, file, shape, dtype, plan) in &INPUTS[..count] {
+        let (mut shape, image) = (shape.to_vec(), Image::load(file)?);
+        if report.quick() {
+            shape.iter_mut().rev().take(2).for_each(|side| *side /= 2);
+        }
+        let name = match (&image, plan) {
+            (Some(_), _) | (_, Plan::Awkward) => name,
+            (None, Plan::All) => "waves",
+            (None, Plan::Large) => "large waves",
+        };
+        let name = format!("{name} {}d {dtype}", shape.len());
+        let is_wanted = |job: &&str| report.wants(&format!("{job} {name}"));
+        if done.contains(&name) || !plan.jobs().iter().any(is_wanted) {
             continue;
         }
-        let image = image.map_or_else(|| Image::generate(shape, 1), |image| image.resized(shape));
+        let image = image.map_or_else(|| Image::generate(&shape, 1), |image| image.resized(&shape));
         let mut input = Input {
             report,
             peers: &mut peers,
             name: &name,
-            shape,
+            shape: &shape,
+            plan,
         };
         match dtype {
             "u8" => input.time_image(&image.pixels::<u8>()),
@@ -69,11 +91,21 @@ pub fn bench(report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+impl Plan {
+    fn jobs(self) -> &'static [&'static str] {
+        match self {
+            Self::All => &["binary", "zones", "area", "cut"],
+            Self::Awkward | Self::Large => &["binary"],
+        }
+    }
+}
+
 struct Input<'a> {
     report: &'a mut Report,
     peers: &'a mut Peers,
     name: &'a str,
     shape: &'a [usize],
+    plan: Plan,
 }
 
 impl Input<'_> {
@@ -88,9 +120,19 @@ impl Input<'_> {
     }
 
     fn time_graph<W: Value + Element>(&mut self, graph: &WeightedGraph<W>) -> Result<()> {
+        let binary = || binary_partition_tree(graph);
+        if self.plan == Plan::Large {
+            let (name, expected) = (format!("binary {}", self.name), kruskal(graph));
+            let mut case = self.report.case(LARGE, &name, graph.vertex_count());
+            case.time("morpho", binary, |tree| tree == expected.tree());
+            return Ok(());
+        }
         let weights = graph.weights();
         let weights = Array::new(&weights, &[weights.len()]);
-        self.time_tree(BINARY, "binary", &weights, || binary_partition_tree(graph))?;
+        if self.plan == Plan::Awkward {
+            return self.time_tree(AWKWARD, "binary", &weights, binary);
+        }
+        self.time_tree(BINARY, "binary", &weights, binary)?;
         self.time_tree(ZONES, "zones", &weights, || quasi_flat_zones(graph))?;
         self.time_tree(AREA, "area", &weights, || {
             watershed_hierarchy(graph, Attribute::Area)
