@@ -3,4 +3,5 @@
 mod support;
 
 mod label;
+mod segment;
 mod streaming;

@@ -17,6 +17,8 @@ impl Label {
             ("--spacing", self.spacing.is_some()),
             ("--intensity", self.intensity.is_some()),
             ("--fill-holes", self.fill_holes),
+            ("--memory", self.memory.memory.is_some()),
+            ("--scratch", self.memory.scratch.is_some()),
         ])?;
         let (path, joins) = (&self.input.path, self.rule.edge_test()?);
         let tables = VertexTables::check(&self.output, &self.table, &[path])?;

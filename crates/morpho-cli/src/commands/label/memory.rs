@@ -23,7 +23,7 @@ const COMPONENT: usize = 160;
 pub struct Memory {
     /// Stay within this much memory, such as 256MiB, by working in slabs [default: what is free].
     #[arg(long, value_name = "SIZE")]
-    memory: Option<ByteSize>,
+    pub memory: Option<ByteSize>,
     /// Where work in slabs keeps its scratch file [default: beside the outputs].
     #[arg(long, value_name = "DIR")]
     pub scratch: Option<PathBuf>,
