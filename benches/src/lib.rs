@@ -98,3 +98,7 @@ struct UnionFindPage;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/edge-lists.md")]
 struct EdgeListsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/hierarchies.md")]
+struct Hierarchies;
