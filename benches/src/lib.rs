@@ -27,6 +27,7 @@
 //! ```
 
 mod cost;
+mod labels;
 mod peers;
 mod report;
 
@@ -36,6 +37,7 @@ use anyhow::Result;
 use clap::Parser;
 
 pub use cost::{Cost, measure, measure_once, thread_counts, with_threads};
+pub use labels::same_components;
 pub use peers::{Answer, Array, Element, Peers};
 pub use report::{Case, Report, Target};
 

@@ -27,6 +27,8 @@ enum Task {
     Lint,
     /// Time Morpho beside its peers, and check that the answers agree.
     Bench(suites::Bench),
+    /// Reproduce Franklin's tables on a random 1000³ cube, and plot components against fill.
+    Paper,
     /// Check Morpho's answers against its peers.
     Compare {
         /// One suite instead of all.
@@ -43,6 +45,7 @@ fn main() -> Result<()> {
         Task::Pytest { arguments } => wheel::test(&arguments),
         Task::Lint => lint::lint(),
         Task::Bench(options) => suites::bench(&options),
+        Task::Paper => run(suites::optimised("paper")?.arg(shell::target().join("paper.png"))),
         Task::Compare { suite } => suites::compare(suite.as_deref()),
     }
 }

@@ -1,4 +1,4 @@
-//! Running the suites: each is a program in `benches/src/bin`.
+//! Running the suites: each is a program in a folder of `benches/src/bin`.
 
 use std::fs;
 use std::path::PathBuf;
@@ -70,7 +70,10 @@ fn built(profile: &str, suite: &str) -> Result<Command> {
 fn chosen(suite: Option<&str>) -> Result<Vec<String>> {
     let mut all = Vec::new();
     for entry in fs::read_dir(root().join("benches/src/bin"))? {
-        all.push(entry?.file_name().to_string_lossy().into_owned());
+        let entry = entry?;
+        if entry.path().is_dir() {
+            all.push(entry.file_name().to_string_lossy().into_owned());
+        }
     }
     all.sort();
     let Some(suite) = suite else { return Ok(all) };

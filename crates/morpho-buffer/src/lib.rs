@@ -59,6 +59,10 @@ fn advised<T>(vector: Vec<T>) -> Vec<T> {
     vector
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -70,6 +70,10 @@ fn random(stream: u64, index: usize) -> u64 {
     bits ^ bits >> 31
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
 #[cfg(test)]
 mod tests {
     use super::*;

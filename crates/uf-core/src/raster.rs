@@ -46,13 +46,15 @@ indices!(u32, u64);
 #[derive(Clone, Debug, Default)]
 pub struct RasterSets<I = u32> {
     parent: Vec<I>,
+    /// No element from this one on has been in a union.
+    fresh: usize,
 }
 
 impl<I: RasterIndex> RasterSets<I> {
     /// No elements yet, and room for `capacity`.
     pub fn with_capacity(capacity: usize) -> Self {
         let parent = morpho_buffer::with_capacity(capacity);
-        Self { parent }
+        Self { parent, fresh: 0 }
     }
 
     /// Adds `count` elements, each in a set of its own, and returns the first.
@@ -70,14 +72,44 @@ impl<I: RasterIndex> RasterSets<I> {
 
     /// Joins the sets of each pair, and leaves `pairs` overwritten.
     ///
-    /// Each round takes one step up for every pair, without a branch, and keeps the pairs that
-    /// need another. A loop for each pair would mispredict its exit about once a union.
+    /// It is quickest if most pairs hold an element beyond all those of earlier calls.
     ///
     /// # Panics
     ///
     /// If an element does not exist.
     #[inline(always)]
-    pub fn union_all(&mut self, mut pairs: &mut [[I; 2]]) {
+    pub fn union_all(&mut self, pairs: &mut [[I; 2]]) {
+        self.adopt(pairs);
+        let (parent, mut apart) = (self.parent.as_slice(), 0);
+        for index in 0..pairs.len() {
+            let [a, b] = pairs[index];
+            pairs[apart] = [a, b];
+            apart += usize::from(parent[a.to_usize()] != parent[b.to_usize()]);
+        }
+        self.splice(&mut pairs[..apart]);
+    }
+
+    /// Hangs each fresh element under a partner's tree, which settles most pairs.
+    ///
+    /// A later pair may overwrite the link of an earlier one, so all must be checked afterwards.
+    #[inline(always)]
+    fn adopt(&mut self, pairs: &[[I; 2]]) {
+        let (parent, fresh) = (self.parent.as_mut_slice(), self.fresh);
+        let mut beyond = fresh;
+        for &[a, b] in pairs {
+            let (low, high) = (a.min(b).to_usize(), a.max(b).to_usize());
+            if high >= fresh {
+                parent[high] = parent[parent[low].to_usize()];
+                beyond = beyond.max(high + 1);
+            }
+        }
+        self.fresh = beyond;
+    }
+
+    /// Each round takes one step up for every pair, without a branch, and keeps the pairs that
+    /// need another. A loop for each pair would mispredict its exit about once a union.
+    #[inline(always)]
+    fn splice(&mut self, mut pairs: &mut [[I; 2]]) {
         let parent = self.parent.as_mut_slice();
         while !pairs.is_empty() {
             let mut unfinished = 0;

@@ -24,6 +24,8 @@ pub struct Components {
     pub(crate) count: usize,
     /// Whether two foreground voxels that share a face are sure to be in one component.
     pub(crate) all_join: bool,
+    /// Whether runs that meet end to end may be in one component.
+    pub(crate) by_delta: bool,
     /// Whether a label may stand for several separate pieces.
     pub(crate) grouped: bool,
 }

@@ -24,6 +24,7 @@
 //! Work is shared among the threads of the current `rayon` pool. The instruction set is chosen at
 //! run time, unless `MORPHO_SIMD` is `portable`, `avx2` or `avx512`. Neither changes any result.
 
+mod brush;
 mod components;
 mod error;
 mod foreground;
@@ -55,3 +56,7 @@ pub use paint::{Label, Painter};
 pub use pieces::{Block, Numbering};
 pub use run_index::RunIndex;
 pub use stream::{Census, Slab, Stream, StreamOptions};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

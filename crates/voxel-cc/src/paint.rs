@@ -4,9 +4,9 @@ use graph_model::Key;
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
 use rayon::prelude::*;
 
-use crate::kernel::{Kernels, dispatch};
-use crate::ragged::{Row, Runs, starts_in};
-use crate::scan::slab_of;
+use crate::brush::Brush;
+use crate::kernel::dispatch;
+use crate::ragged::Runs;
 use crate::{Components, Error};
 
 /// `u8`, `u16`, `u32` or `u64`: a type for label images.
@@ -127,12 +127,9 @@ impl Components {
         let rows = SHARE.div_ceil(width);
         let shares = labels.par_chunks_mut(rows * width).enumerate();
         shares.for_each(|(share, labels)| {
-            let rows = labels.chunks_mut(width).zip(first_row + share * rows..);
             let mut brush = Brush::default();
             dispatch!(self.simd, |kernels| {
-                for (voxels, row) in rows {
-                    brush.paint(kernels, self, row, voxels, is_blank);
-                }
+                brush.paint(kernels, self, first_row + share * rows, labels, is_blank);
             });
         });
     }
@@ -143,75 +140,5 @@ pub(crate) fn check_width<L: Label>(count: u64) -> Result<(), Error> {
     match count <= L::MAX.to_u64() {
         true => Ok(()),
         false => Err(Error::LabelOverflow { count, bits }),
-    }
-}
-
-/// Buffers for painting one row after another.
-#[derive(Default)]
-struct Brush {
-    /// The labels of the row's runs from index 1 on, with slack for the kernel.
-    labels: Vec<u32>,
-    runs: Runs,
-}
-
-impl Brush {
-    #[inline(always)]
-    fn paint<L: Label>(
-        &mut self,
-        kernels: impl Kernels,
-        components: &Components,
-        row: usize,
-        voxels: &mut [L],
-        is_blank: bool,
-    ) {
-        let slab = slab_of(&components.slabs, row);
-        let labels = components.labels_in(row);
-        if let Row::Bits { on, starts } = slab.runs.row(row - slab.rows.start)
-            && u32::try_from(components.count).is_ok()
-        {
-            self.labels
-                .resize(self.labels.len().max(labels.len() + 80), 0);
-            for (slot, label) in self.labels[1..].iter_mut().zip(labels) {
-                *slot = label as u32;
-            }
-            return self.paint_bits(kernels, on, starts, voxels);
-        }
-
-        if !is_blank {
-            voxels.fill(L::default());
-        }
-        if labels.len() > 0 {
-            components.read_runs(row, &mut self.runs);
-            for ([start, stop], label) in self.runs.iter().zip(labels) {
-                voxels[start as usize..stop as usize].fill(L::from_u64(label));
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn paint_bits<L: Label>(
-        &self,
-        kernels: impl Kernels,
-        on: &[u64],
-        starts: &[u64],
-        voxels: &mut [L],
-    ) {
-        let mut run = 0;
-        for (word, voxels) in voxels.chunks_mut(64).enumerate() {
-            let starts = starts_in(on, starts, word);
-            let labels = self.labels[run..].first_chunk().expect("there is slack");
-            run += starts.count_ones() as usize;
-            if L::BITS == 32
-                && let Some(whole) = bytemuck::cast_slice_mut(voxels).first_chunk_mut()
-            {
-                kernels.paint(on[word], starts, labels, whole);
-            } else {
-                let mut painted = [0; 64];
-                kernels.paint(on[word], starts, labels, &mut painted);
-                for (voxel, &label) in voxels.iter_mut().zip(&painted) {
-                    *voxel = L::from_u64(label.into());
-                }
-            }
-        }
     }
 }

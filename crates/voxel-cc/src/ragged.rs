@@ -1,6 +1,6 @@
 //! Franklin's ragged array: the runs of consecutive rows in one vector, with an index by row.
 //!
-//! A row is stored in whichever form is shorter, so a run never takes more than 8 bytes:
+//! A band of rows is stored in whichever form is shorter, so runs take at most 8 bytes each:
 //!
 //! ```text
 //!   voxels   . a a b . . c .
@@ -11,7 +11,11 @@
 
 use std::ops::Range;
 
-use crate::kernel::{Kernels, Simd, dispatch};
+use crate::kernel::{Kernels, Simd, dispatch, nonzero};
+use crate::scan::{Band, Layout};
+
+/// Marks the index entry after a row in bit form.
+const IS_BITS: u32 = 1 << 31;
 
 /// The runs of a range of rows.
 #[derive(Clone, Debug)]
@@ -31,7 +35,7 @@ pub(crate) enum Row<'a> {
 
 impl Ragged {
     pub fn with_capacity(rows: usize, row_words: usize) -> Self {
-        let mut index = Vec::with_capacity(rows + 1);
+        let mut index = morpho_buffer::with_capacity(rows + 1);
         index.push([0, 0]);
         Self {
             index,
@@ -40,26 +44,45 @@ impl Ragged {
         }
     }
 
-    /// Appends a row of `count` runs. `starts` may be empty if no two of them touch.
+    /// Appends a band of `count` runs, which are `apart` if no two of them touch.
     #[inline(always)]
     pub fn push(
         &mut self,
         kernels: impl Kernels,
+        layout: &Layout,
+        band: Band,
         count: usize,
-        [on, starts]: [&[u64]; 2],
+        apart: bool,
         scratch: &mut Runs,
     ) {
-        if count > on.len() + starts.len() {
-            self.words.extend_from_slice(on);
-            self.words.extend_from_slice(starts);
-        } else if count > 0 {
-            scratch.read_bits(kernels, count, on, starts);
+        let (words, first, stored) = (self.row_words, band.next_run[0], self.words.len() as u32);
+        let rows = band.on.len() / words;
+        let after_rows = (1..rows + 1).map(|row| {
+            let next_run = band.next_run.get(row * words);
+            (
+                row as u32,
+                next_run.map_or(first + count as u32, |&run| run),
+            )
+        });
+        let row_words = if apart { words } else { 2 * words };
+        if count <= rows * row_words {
+            scratch.read_band(kernels, layout, band, count);
             let runs = scratch.iter().map(bytemuck::cast::<[u32; 2], u64>);
             self.words.extend(runs);
+            let entries = after_rows.map(|(_, run)| [run, stored + (run - first)]);
+            return self.index.extend(entries);
         }
-        let [before, _] = self.index[self.index.len() - 1];
-        let entry = [before + count as u32, self.words.len() as u32];
-        self.index.push(entry);
+
+        if apart {
+            self.words.extend_from_slice(band.on);
+        } else {
+            for (on, starts) in band.on.chunks(words).zip(band.starts.chunks(words)) {
+                self.words.extend_from_slice(on);
+                self.words.extend_from_slice(starts);
+            }
+        }
+        let entry = |(rows, run)| [run, (stored + rows * row_words as u32) | IS_BITS];
+        self.index.extend(after_rows.map(entry));
     }
 
     /// The numbers of a row's runs.
@@ -70,8 +93,9 @@ impl Ragged {
 
     #[inline(always)]
     pub fn row(&self, row: usize) -> Row<'_> {
-        let words = &self.words[self.index[row][1] as usize..self.index[row + 1][1] as usize];
-        if words.len() == self.numbers(row).len() {
+        let (start, stop) = (self.index[row][1], self.index[row + 1][1]);
+        let words = &self.words[(start & !IS_BITS) as usize..(stop & !IS_BITS) as usize];
+        if stop & IS_BITS == 0 {
             return Row::List(bytemuck::cast_slice(words));
         }
         let (on, starts) = words.split_at(self.row_words);
@@ -90,7 +114,7 @@ pub(crate) fn starts_in(on: &[u64], starts: &[u64], word: usize) -> u64 {
 
 /// A word of `bits` after moving each bit to the next column.
 #[inline(always)]
-pub(crate) fn shifted(bits: &[u64], word: usize) -> u64 {
+fn shifted(bits: &[u64], word: usize) -> u64 {
     let before = bits.get(word.wrapping_sub(1)).copied().unwrap_or(0);
     bits[word] << 1 | before >> 63
 }
@@ -128,6 +152,11 @@ impl Runs {
 
     /// Unpacks a row of `count` runs.
     pub fn read(&mut self, simd: Simd, count: usize, row: Row) {
+        dispatch!(simd, |kernels| self.read_with(kernels, count, row));
+    }
+
+    #[inline(always)]
+    pub fn read_with(&mut self, kernels: impl Kernels, count: usize, row: Row) {
         match row {
             Row::List(runs) => {
                 self.make_room(count);
@@ -135,9 +164,7 @@ impl Runs {
                     [self.starts[index], self.stops[index]] = run;
                 }
             }
-            Row::Bits { on, starts } => {
-                dispatch!(simd, |kernels| self.read_bits(kernels, count, on, starts));
-            }
+            Row::Bits { on, starts } => self.read_bits(kernels, count, on, starts),
         }
     }
 
@@ -156,6 +183,23 @@ impl Runs {
         }
         // A run that is still open reaches the end of the last word.
         self.stops[stopped] = (on.len() * 64) as u32;
+    }
+
+    /// Takes the runs of all a band's rows, one row after another.
+    #[inline(always)]
+    fn read_band(&mut self, kernels: impl Kernels, layout: &Layout, band: Band, count: usize) {
+        self.make_room(count);
+        let goes_on = |word: usize| band.on.get(word).map_or(0, |on| on & !band.starts[word]);
+        for (first, on) in (0..).step_by(64).zip(band.on.chunks(64)) {
+            for word in nonzero(kernels, on).map(|at| first + at) {
+                let lasts = band.on[word] & !(goes_on(word) >> 1 | goes_on(word + 1) << 63);
+                let started = (band.next_run[word] - band.next_run[0]) as usize;
+                let stopped = started - (goes_on(word) & 1) as usize;
+                let column = layout.columns[word];
+                kernels.columns(band.starts[word], column, batch(&mut self.starts, started));
+                kernels.columns(lasts, column + 1, batch(&mut self.stops, stopped));
+            }
+        }
     }
 
     #[inline(always)]

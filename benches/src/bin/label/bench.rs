@@ -1,13 +1,13 @@
 //! The four labelling jobs, and then odd shapes and ten times the size.
 
 use anyhow::{Context, Result};
-use morpho_benches::{Array, Element, Peers, Report, Target, thread_counts};
+use morpho_benches::{Array, Element, Peers, Report, Target, same_components, thread_counts};
 use morpho_synth::Recipe;
 use serde_json::json;
 use voxel_cc::{Components, Connectivity, Join, Options, Value};
 
-use crate::answers::{matching, same_statistics};
 use crate::inputs::{Mask, PHOTOGRAPHS, SYNTHETIC, VOLUMES, generate};
+use crate::statistics::same_statistics;
 
 const BINARY: Target = Target::new("3-D binary labels", 3.0, 5.0);
 const MULTI: Target = Target::new("3-D multi-label", 2.5, 4.0);
@@ -143,7 +143,7 @@ impl Bench<'_> {
         let mut case = self.report.case(target, name, ours.len());
         for (peer, function, threads, settings) in rivals {
             let answer = self.peers.call(function, &[input.array], settings)?;
-            let agrees = matching(&ours, &answer.arrays[0].to_vec()?).is_some();
+            let agrees = same_components(&ours, &answer.arrays[0].to_vec()?);
             case.record(peer, threads, answer.cost, agrees);
         }
         let call = || input.components().labels::<u32>().unwrap();

@@ -1,13 +1,13 @@
 //! Our answers against the peers', on small images of awkward shapes.
 
 use anyhow::{Result, ensure};
-use morpho_benches::{Array, Peers};
+use morpho_benches::{Array, Peers, same_components};
 use morpho_synth::Recipe;
 use serde_json::{Value, json};
 use voxel_cc::{Components, Connectivity, Join, Options, Otsu};
 
-use crate::answers::{matching, same_statistics};
 use crate::inputs::generate;
+use crate::statistics::same_statistics;
 
 const SHAPES: [&[usize]; 5] = [
     &[9, 11, 63],
@@ -87,7 +87,7 @@ impl Image<'_> {
                 keywords["neighbours"] = neighbours.into();
                 let ours = self.components(&options)?.labels()?;
                 let theirs = self.ask("label.with_cc3d", keywords.clone())?.to_vec()?;
-                let agrees = matching(&ours, &theirs).is_some();
+                let agrees = same_components(&ours, &theirs);
                 ensure!(agrees, "cc3d differs on {shape:?}, {keywords}");
             }
         }

@@ -1,9 +1,9 @@
 //! Connected components and their measurements, beside cc3d, OpenCV and SciPy.
 
-mod answers;
 mod bench;
 mod compare;
 mod inputs;
+mod statistics;
 
 fn main() -> anyhow::Result<()> {
     morpho_benches::main("label", bench::bench, compare::compare)

@@ -78,6 +78,33 @@ pub(crate) trait Kernels: Copy {
     }
 }
 
+/// A bit for each column that passes the test. The compiler makes vector comparisons of this.
+#[inline(always)]
+pub(crate) fn mask(kernels: impl Kernels, test: impl Fn(usize) -> bool) -> u64 {
+    let mut flags = [false; 64];
+    for (column, flag) in flags.iter_mut().enumerate() {
+        *flag = test(column);
+    }
+    kernels.pack(&flags)
+}
+
+/// The indices of those of up to 64 words that have a bit. A branch for each would be mispredicted.
+#[inline(always)]
+pub(crate) fn nonzero<K: Kernels>(
+    kernels: K,
+    words: &[u64],
+) -> impl Iterator<Item = usize> + use<K> {
+    let mut rest = match words.first_chunk::<64>() {
+        Some(words) => mask(kernels, |at| words[at] != 0),
+        None => (words.iter().rev()).fold(0, |bits, &word| bits << 1 | u64::from(word != 0)),
+    };
+    std::iter::from_fn(move || {
+        let index = (rest != 0).then_some(rest.trailing_zeros() as usize);
+        rest &= rest.wrapping_sub(1);
+        index
+    })
+}
+
 #[inline(always)]
 fn for_each_bit<E>(mut bits: u64, list: &mut [E; 64], entry: impl Fn(u32) -> E) {
     for batch in list.as_chunks_mut::<4>().0 {

@@ -1,5 +1,6 @@
 //! Measuring components from their runs.
 
+mod beside;
 mod contacts;
 mod exact_sum;
 mod faces;

@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::faces::{LabelledRow, Ranks, abutting};
+use super::beside::Beside;
+use super::faces::abutting;
 use super::summary::{First, Summaries, Summary};
 use crate::Components;
 use crate::geometry::{ABOVE, BEHIND};
-use crate::kernel::dispatch;
+use crate::kernel::{Kernels, dispatch};
 use crate::ragged::Runs;
 use crate::scan::Slab;
 
@@ -35,7 +36,9 @@ impl Tally {
     #[inline]
     pub fn of_voxel(position: [usize; 3], rank: u64) -> Self {
         let [z, y, x] = position.map(|index| index as u32);
-        Self::of_run([z, y], [x, x + 1], [0; 2], rank)
+        let mut streak = Streak::default();
+        streak.add(x, x + 1);
+        Self::of_streak([z, y], x, streak, [0; 2], rank)
     }
 
     /// Moves it into a larger image, where its own lies at `origin` and its first voxel has `rank`.
@@ -49,22 +52,47 @@ impl Tally {
         self.first = First::at(rank);
     }
 
-    /// One run, given the faces that it shares with the rows behind and above.
+    /// Runs from `start` on, given the faces that they share with the rows behind and above.
     #[inline(always)]
-    fn of_run([z, y]: [u32; 2], [start, stop]: [u32; 2], shared: [u32; 2], rank: u64) -> Self {
-        let count = u64::from(stop - start);
-        let columns = u64::from(start) + u64::from(stop) - 1;
+    fn of_streak(
+        [z, y]: [u32; 2],
+        start: u32,
+        streak: Streak,
+        shared: [u32; 2],
+        rank: u64,
+    ) -> Self {
+        let count = streak.count;
         Self {
             count,
             moments: [
                 u64::from(z) * count,
                 u64::from(y) * count,
-                columns * count / 2,
+                streak.twice_moment / 2,
             ],
-            shared: [shared[0].into(), shared[1].into(), count - 1],
+            shared: [shared[0].into(), shared[1].into(), count - streak.runs],
             first: First::at(rank),
-            bounds: [!z, !y, !start, z + 1, y + 1, stop],
+            bounds: [!z, !y, !start, z + 1, y + 1, streak.stop],
         }
+    }
+}
+
+/// Sums over some runs of one row.
+#[derive(Clone, Copy, Default)]
+struct Streak {
+    runs: u64,
+    count: u64,
+    twice_moment: u64,
+    stop: u32,
+}
+
+impl Streak {
+    #[inline(always)]
+    fn add(&mut self, start: u32, stop: u32) {
+        let count = u64::from(stop - start);
+        self.runs += 1;
+        self.count += count;
+        self.twice_moment += (u64::from(start) + u64::from(stop) - 1) * count;
+        self.stop = stop;
     }
 }
 
@@ -85,10 +113,8 @@ impl Summary for Tally {
 
 impl Components {
     pub(crate) fn tallies(&self) -> Summaries<Tally> {
-        self.summarise(|slab, tallies| match self.all_join {
-            // Counting bits needs the instruction, though no kernel.
-            true => dispatch!(self.simd, |_kernels| self.tally_by_bits(slab, tallies)),
-            false => self.tally_by_labels(slab, tallies),
+        self.summarise(|slab, tallies| {
+            dispatch!(self.simd, |kernels| self.tally(kernels, slab, tallies));
         })
     }
 
@@ -96,68 +122,43 @@ impl Components {
     #[inline(always)]
     pub(super) fn rows_before(&self, row: usize) -> [Option<usize>; 2] {
         let place = self.geometry.place(row);
-        [BEHIND, ABOVE].map(|step| Some(self.geometry.neighbour(place, step)?.0))
+        let row_at = |step| Some(self.geometry.neighbour(place, step)?.0);
+        [row_at(BEHIND), row_at(ABOVE)]
     }
 
-    /// Where all foreground joins, any foreground beside a run shares its faces.
     #[inline(always)]
-    fn tally_by_bits(&self, slab: &Slab, tallies: &mut [Tally]) {
-        let mut runs = Runs::default();
-        let [mut behind, mut above] = [0; 2].map(|_| Ranks::new(self.geometry.words()));
+    fn tally(&self, kernels: impl Kernels, slab: &Slab, tallies: &mut [Tally]) {
+        let (mut runs, mut beside) = (Runs::default(), Beside::new(self));
+        let strides = self.geometry.raster_strides();
         for row in slab.rows.clone() {
             let parts = slab.parts_in(row);
-            if !parts.is_empty() {
-                self.read_runs(row, &mut runs);
-                let before = self.rows_before(row);
-                behind.read(self, before[0]);
-                above.read(self, before[1]);
-                let shared = |_, run| [behind.between(run), above.between(run)];
-                self.tally_row(row, &runs, parts, shared, tallies);
-                abutting(self, &runs, |run, _| {
-                    tallies[parts[run] as usize].shared[2] += 1;
+            if parts.is_empty() {
+                continue;
+            }
+            let stored = slab.runs.row(row - slab.rows.start);
+            runs.read_with(kernels, parts.len(), stored);
+            let ranks = beside.read(kernels, row);
+            let place = self.geometry.place(row).map(|index| index as u32);
+            let row_rank = u64::from(place[0]) * strides[0] + u64::from(place[1]) * strides[1];
+            let (starts, stops) = (runs.starts(), runs.stops());
+            let mut next = 0;
+            // Runs of one part that follow each other share the cost of a merge.
+            while let Some(&part) = parts.get(next) {
+                let (start, mut streak) = (starts[next], Streak::default());
+                while parts.get(next) == Some(&part) {
+                    streak.add(starts[next], stops[next]);
+                    next += 1;
+                }
+                let rank = row_rank + u64::from(start) * strides[2];
+                let shared = ranks.between([start, streak.stop]);
+                tallies[part as usize].merge(&Tally::of_streak(place, start, streak, shared, rank));
+            }
+            let label = |run: usize| self.label(slab.parts.start + parts[run] as usize);
+            if self.by_delta || self.geometry.periodic[2] {
+                abutting(self, &runs, |a, b| {
+                    tallies[parts[a] as usize].shared[2] += u64::from(label(a) == label(b));
                 });
             }
-        }
-    }
-
-    fn tally_by_labels(&self, slab: &Slab, tallies: &mut [Tally]) {
-        let (mut this, mut other) = (LabelledRow::default(), LabelledRow::default());
-        let mut shared = Vec::new();
-        for row in slab.rows.clone() {
-            let parts = slab.parts_in(row);
-            this.read(self, row);
-            shared.clear();
-            shared.resize(parts.len(), [0; 2]);
-            for (slot, before) in self.rows_before(row).into_iter().enumerate() {
-                if let Some(before) = before.filter(|_| !parts.is_empty()) {
-                    other.read(self, before);
-                    this.overlaps(&other, |a, b, columns| {
-                        shared[a][slot] += columns * u32::from(this.labels[a] == other.labels[b]);
-                    });
-                }
-            }
-            self.tally_row(row, &this.runs, parts, |index, _| shared[index], tallies);
-            abutting(self, &this.runs, |a, b| {
-                tallies[parts[a] as usize].shared[2] += u64::from(this.labels[a] == this.labels[b]);
-            });
-        }
-    }
-
-    #[inline(always)]
-    fn tally_row(
-        &self,
-        row: usize,
-        runs: &Runs,
-        parts: &[u32],
-        shared: impl Fn(usize, [u32; 2]) -> [u32; 2],
-        tallies: &mut [Tally],
-    ) {
-        let place = self.geometry.place(row).map(|index| index as u32);
-        let strides = self.geometry.raster_strides();
-        let row_rank = u64::from(place[0]) * strides[0] + u64::from(place[1]) * strides[1];
-        for (index, (run, &part)) in runs.iter().zip(parts).enumerate() {
-            let rank = row_rank + u64::from(run[0]) * strides[2];
-            tallies[part as usize].merge(&Tally::of_run(place, run, shared(index, run), rank));
         }
     }
 }

@@ -11,128 +11,23 @@
 //!
 //! For diagonal neighbours, runs are first stretched by one column to the right.
 
-use super::Source;
+use super::band::{Band, Layout};
+use super::{Job, Source};
 use crate::Join;
-use crate::kernel::{Kernels, Starts};
-use crate::ragged::{batch, shifted};
+use crate::kernel::{Kernels, Starts, nonzero};
+use crate::ragged::batch;
 
-/// A row as bits.
-#[derive(Clone, Copy)]
-pub(super) struct BitRow<'a> {
-    /// The foreground.
-    pub on: &'a [u64],
-    /// The first voxel of each run.
-    pub starts: &'a [u64],
-    /// The foreground, stretched by one column.
-    pub near: &'a [u64],
-    /// The number of the first run.
-    pub first: u32,
-    /// The offset of the first voxel in the image.
-    pub offset: usize,
+/// Sets each word from its index. A closure might not be inlined, and so would use no vectors.
+macro_rules! fill {
+    ($words:expr, |$index:ident| $word:expr) => {{
+        let words: &mut [u64] = $words;
+        #[allow(clippy::needless_range_loop)]
+        for $index in 0..words.len() {
+            words[$index] = $word;
+        }
+    }};
 }
-
-impl<'a> BitRow<'a> {
-    /// Views the bits that [`RowReader::read`] wrote.
-    #[inline(always)]
-    pub fn new(bits: &'a [u64], words: usize, first: u32, offset: usize) -> Self {
-        Self {
-            on: &bits[..words],
-            starts: &bits[words..][..words],
-            near: &bits[2 * words..][..words],
-            first,
-            offset,
-        }
-    }
-
-    #[inline(always)]
-    fn starts_word(&self, word: usize, before: &mut u32, lag: u32) -> Starts {
-        let bits = self.starts[word];
-        let before = std::mem::replace(before, before.wrapping_add(bits.count_ones()));
-        Starts { bits, before, lag }
-    }
-}
-
-/// Cuts rows into runs.
-pub(super) struct RowReader<'a> {
-    source: &'a dyn Source,
-    width: usize,
-    join: Join,
-    /// Whether all foreground read so far joins. Masks are often labelled as if they had many
-    /// values, and should take the quicker way all the same.
-    pub binary: bool,
-    /// The first foreground voxel.
-    sample: Option<usize>,
-}
-
-impl<'a> RowReader<'a> {
-    pub fn new(source: &'a dyn Source, width: usize, join: Join) -> Self {
-        Self {
-            source,
-            width,
-            join,
-            binary: true,
-            sample: None,
-        }
-    }
-
-    /// Writes the three masks of a [`BitRow`] one after another, and counts its runs.
-    #[inline(always)]
-    pub fn read(&mut self, offset: usize, bits: &mut [u64]) -> usize {
-        let words = self.width.div_ceil(64);
-        let (on, rest) = bits.split_at_mut(words);
-        let (starts, near) = rest.split_at_mut(words);
-        self.source.foreground(offset, on);
-        on[words - 1] &= u64::MAX >> (64 * words - self.width);
-
-        let (mut carry, mut count) = (0, 0);
-        for ((&on, starts), near) in on.iter().zip(&mut *starts).zip(near) {
-            let left = on << 1 | carry;
-            (*starts, *near, carry) = (on & !left, on | left, on >> 63);
-            count += starts.count_ones() as usize;
-        }
-        if count == 0 || self.stays_binary(offset, on) {
-            return count;
-        }
-
-        let continuing = starts;
-        for (continuing, on) in continuing.iter_mut().zip(&*on) {
-            *continuing ^= on;
-        }
-        self.source
-            .keep_joined(offset, offset.wrapping_sub(1), continuing);
-        count = 0;
-        for (starts, on) in continuing.iter_mut().zip(&*on) {
-            *starts ^= on;
-            count += starts.count_ones() as usize;
-        }
-        count
-    }
-
-    #[inline(always)]
-    fn stays_binary(&mut self, offset: usize, on: &[u64]) -> bool {
-        if self.binary && self.join != Join::Binary {
-            let sample = *self.sample.get_or_insert_with(|| {
-                let word = on.iter().position(|&bits| bits != 0).unwrap_or(0);
-                offset + 64 * word + on[word].trailing_zeros() as usize
-            });
-            self.binary = self.source.all_equal(offset, on, sample);
-        }
-        self.binary
-    }
-}
-
-/// Gathers pairs of runs that touch, and hands them on in batches.
-pub(super) struct Links<'a, K> {
-    kernels: K,
-    source: &'a dyn Source,
-    /// Whether two voxels that join a third also join each other.
-    pub transitive: bool,
-    pairs: Vec<[u32; 2]>,
-    len: usize,
-    /// Where the rows of the last [`valued`](Self::valued) call join in the same column.
-    pub straight: Vec<u64>,
-    slanted: Vec<u64>,
-}
+pub(super) use fill;
 
 /// Where pairs of runs go.
 pub(super) trait Sink {
@@ -141,111 +36,135 @@ pub(super) trait Sink {
 
 const BATCH: usize = 448;
 
+/// Two bands to link row by row.
+#[derive(Clone, Copy)]
+pub(super) struct Pair<'a> {
+    pub bands: [Band<'a>; 2],
+    /// How far apart along their rows two neighbours may be: 0 or 1.
+    pub slack: usize,
+    /// The first row that is no neighbour of its partner, and the rows from each such to the next.
+    pub gaps: Option<[usize; 2]>,
+}
+
+/// Gathers pairs of runs that touch, and hands them on in batches.
+pub(super) struct Links<'a, K> {
+    kernels: K,
+    source: &'a dyn Source,
+    layout: &'a Layout,
+    /// Whether two voxels that join a third also join each other.
+    pub transitive: bool,
+    pairs: Vec<[u32; 2]>,
+    len: usize,
+    /// Where the bands of the last [`valued`](Self::valued) call join in the same column.
+    pub straight: Vec<u64>,
+    /// Where they do so in the column before.
+    straight_before: Vec<u64>,
+    /// The columns to list.
+    marks: Vec<u64>,
+}
+
 impl<'a, K: Kernels> Links<'a, K> {
-    pub fn new(kernels: K, source: &'a dyn Source, words: usize, join: Join) -> Self {
+    pub fn new(kernels: K, job: &Job<'a>, layout: &'a Layout) -> Self {
         Self {
             kernels,
-            source,
-            transitive: !matches!(join, Join::Delta(_)),
+            source: job.source,
+            layout,
+            transitive: !matches!(job.join, Join::Delta(_)),
             pairs: vec![[0; 2]; BATCH + 64],
             len: 0,
-            straight: vec![0; words],
-            slanted: vec![0; words],
+            straight: vec![0; layout.len()],
+            straight_before: vec![0; layout.len()],
+            marks: vec![0; layout.len()],
         }
     }
 
-    /// Links two rows in which all foreground joins, except in columns where `known` has a bit.
+    /// Links bands in which all foreground joins, except in columns where `known` has a bit.
     #[inline(always)]
-    pub fn binary(
-        &mut self,
-        [a, b]: [BitRow; 2],
-        slack: usize,
-        known: impl Fn(usize) -> u64,
-        sink: &mut impl Sink,
-    ) {
-        let (reach_a, reach_b) = match slack {
-            0 => (a.on, b.on),
-            _ => (a.near, b.near),
-        };
-        let meetings = |word| a.starts[word] & reach_b[word] | b.starts[word] & reach_a[word];
-        let columns = |_: &Self, word| meetings(word) & !known(word);
-        self.list([a, b], 0, columns, sink);
+    pub fn binary(&mut self, pair: Pair, known: &[u64], sink: &mut impl Sink) {
+        let len = known.len();
+        let (a, b) = (pair.bands[0].cut(len), pair.bands[1].cut(len));
+        let stretch = (pair.slack as u64).wrapping_neg();
+        let reach = |band: Band, word: usize| band.on[word] | band.after[word] & stretch;
+        fill!(&mut self.marks[..len], |word| {
+            (a.starts[word] & reach(b, word) | b.starts[word] & reach(a, word)) & !known[word]
+        });
+        self.list(pair, 0, sink);
     }
 
-    /// Links two rows by their values, except for the voxels of `a` where `known` has a bit.
+    /// Links bands by their values, except in the same column where `known` has a bit.
     #[inline(always)]
-    pub fn valued(
-        &mut self,
-        [a, b]: [BitRow; 2],
-        slack: usize,
-        known: &[u64],
-        sink: &mut impl Sink,
-    ) {
-        for (word, straight) in self.straight.iter_mut().enumerate() {
-            *straight = a.on[word] & b.on[word];
-        }
+    pub fn valued(&mut self, pair: Pair, known: &[u64], sink: &mut impl Sink) {
+        let (len, layout) = (known.len(), self.layout);
+        let (a, b) = (pair.bands[0].cut(len), pair.bands[1].cut(len));
+        let straight = &mut self.straight[..len];
+        fill!(straight, |word| a.on[word] & b.on[word]);
         self.source
-            .keep_joined(a.offset, b.offset, &mut self.straight);
-        let columns = |links: &Self, word| {
-            let is_new = a.starts[word] | b.starts[word] | !shifted(&links.straight, word);
-            links.straight[word] & is_new & !known[word]
-        };
-        self.list([a, b], 0, columns, sink);
+            .keep_joined([a.offset, b.offset], &layout.offsets, straight);
+        let before = &mut self.straight_before[..len];
+        layout.shift(straight, before);
+        fill!(&mut self.marks[..len], |word| {
+            let is_new = a.starts[word] | b.starts[word] | !before[word];
+            straight[word] & is_new & !known[word]
+        });
+        self.list(pair, 0, sink);
 
-        for (flip, [right, left]) in [(0, [a, b]), (1, [b, a])].into_iter().take(2 * slack) {
-            if self.find_slanted(right, left) {
-                self.list([a, b], 2 >> flip, |links, word| links.slanted[word], sink);
-            }
+        for (flip, [right, left]) in [(0, [a, b]), (1, [b, a])].into_iter().take(2 * pair.slack) {
+            self.mark_slanted(right, left);
+            self.list(pair, 2 >> flip, sink);
         }
     }
 
     /// Marks each voxel of `right` that joins the voxel of `left` in the column before, where no
-    /// straight link says so already. Returns false if there can be none.
+    /// straight link says so already.
     #[inline(always)]
-    fn find_slanted(&mut self, right: BitRow, left: BitRow) -> bool {
-        let mut any = 0;
-        for (word, slanted) in self.slanted.iter_mut().enumerate() {
-            let (here, before) = (self.straight[word], shifted(&self.straight, word));
-            let [right_goes_on, left_goes_on] = [right, left].map(|r| r.on[word] & !r.starts[word]);
-            let settled = match self.transitive {
-                // The link would make three of these four voxels equal, or is impossible.
-                true => here | before | right_goes_on | left_goes_on,
-                false => here & left_goes_on | before & right_goes_on,
-            };
-            *slanted = right.on[word] & shifted(left.on, word) & !settled;
-            any |= *slanted;
+    fn mark_slanted(&mut self, right: Band, left: Band) {
+        let len = right.on.len();
+        let (right, left) = (right.cut(len), left.cut(len));
+        let (here, before) = (&self.straight[..len], &self.straight_before[..len]);
+        let marks = &mut self.marks[..len];
+        let goes_on = |band: Band, word: usize| band.on[word] & !band.starts[word];
+        match self.transitive {
+            // Any other link would make three of these four voxels equal, or is impossible.
+            true => fill!(marks, |word| {
+                let settled = here[word] | before[word] | goes_on(left, word);
+                right.starts[word] & left.after[word] & !settled
+            }),
+            false => fill!(marks, |word| {
+                let settled =
+                    here[word] & goes_on(left, word) | before[word] & goes_on(right, word);
+                right.on[word] & left.after[word] & !settled
+            }),
         }
-        if any != 0 {
-            let before = left.offset.wrapping_sub(1);
-            self.source
-                .keep_joined(right.offset, before, &mut self.slanted);
-        }
-        any != 0
+        let starts = [right.offset, left.offset.wrapping_sub(1)];
+        self.source.keep_joined(starts, &self.layout.offsets, marks);
     }
 
-    /// Lists the runs at the marked columns. Bits 0 and 1 of `lags` are the rows' [`Starts::lag`].
+    /// Lists the runs at the marked columns. Bits 0 and 1 of `lags` are the bands' [`Starts::lag`].
     #[inline(always)]
-    fn list(
-        &mut self,
-        [a, b]: [BitRow; 2],
-        lags: u32,
-        columns: impl Fn(&Self, usize) -> u64,
-        sink: &mut impl Sink,
-    ) {
-        let (mut before_a, mut before_b) = (a.first.wrapping_sub(1), b.first.wrapping_sub(1));
-        let mut len = self.len;
-        for word in 0..a.on.len() {
-            let columns = columns(self, word);
-            let starts = [
-                a.starts_word(word, &mut before_a, lags & 1),
-                b.starts_word(word, &mut before_b, lags >> 1),
-            ];
-            self.kernels
-                .run_pairs(columns, starts, batch(&mut self.pairs, len));
-            len += columns.count_ones() as usize;
-            if len > BATCH {
-                sink.take(&mut self.pairs[..len]);
-                len = 0;
+    fn list(&mut self, pair: Pair, lags: u32, sink: &mut impl Sink) {
+        let ([a, b], words) = (pair.bands, self.layout.words);
+        let marks = &mut self.marks[..a.on.len()];
+        if let Some([first, period]) = pair.gaps {
+            for start in (first * words..marks.len()).step_by(period * words) {
+                marks[start..start + words].fill(0);
+            }
+        }
+        let (a, b) = (a.cut(marks.len()), b.cut(marks.len()));
+        let (pairs, mut len) = (&mut self.pairs[..], self.len);
+        for (first, marks) in (0..).step_by(64).zip(marks.chunks(64)) {
+            for at in nonzero(self.kernels, marks) {
+                let starts = |band: Band, lag| Starts {
+                    bits: band.starts[first + at],
+                    before: band.next_run[first + at].wrapping_sub(1),
+                    lag,
+                };
+                let starts = [starts(a, lags & 1), starts(b, lags >> 1)];
+                self.kernels.run_pairs(marks[at], starts, batch(pairs, len));
+                len += marks[at].count_ones() as usize;
+                if len > BATCH {
+                    sink.take(&mut pairs[..len]);
+                    len = 0;
+                }
             }
         }
         self.len = len;

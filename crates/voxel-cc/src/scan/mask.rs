@@ -12,11 +12,11 @@ pub(crate) struct Mask<'a, S: BitStore, O: BitOrder> {
 }
 
 impl<S: BitStore + Sync, O: BitOrder> Source for Mask<'_, S, O> {
-    fn foreground(&self, start: usize, bits: &mut [u64]) {
+    fn foreground(&self, start: usize, offsets: &[u32], bits: &mut [u64]) {
         let [zeros, ones] = [0, 1].map(|bit| self.foreground.contains(bit));
-        let stop = self.bits.len().min(start + 64 * bits.len());
-        for (word, chunk) in bits.iter_mut().zip(self.bits[start..stop].chunks(64)) {
-            let set = load(chunk);
+        for (word, &offset) in bits.iter_mut().zip(offsets) {
+            let start = start + offset as usize;
+            let set = load(&self.bits[start..self.bits.len().min(start + 64)]);
             *word = if ones { set } else { 0 } | if zeros { !set } else { 0 };
         }
     }

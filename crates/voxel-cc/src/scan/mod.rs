@@ -1,5 +1,6 @@
 //! From voxels to labelled runs: split into slabs, solve each, and join them at their seams.
 
+mod band;
 mod links;
 mod mask;
 mod seams;
@@ -10,6 +11,7 @@ use graph_model::Connectivity;
 use rayon::prelude::*;
 use uf_core::RasterSets;
 
+pub(crate) use self::band::{Band, Layout};
 pub(crate) use self::mask::Mask;
 pub(crate) use self::slab::Slab;
 pub(crate) use self::source::{Source, Values};
@@ -67,6 +69,7 @@ impl Job<'_> {
             label_of,
             count,
             all_join,
+            by_delta: matches!(self.join, Join::Delta(_)),
             grouped: false,
         };
         if self.geometry.column_major {

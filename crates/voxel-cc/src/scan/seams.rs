@@ -1,6 +1,7 @@
 //! The links that a slab cannot see: to earlier slabs, and around periodic axes.
 
-use super::links::{BitRow, Links, RowReader, Sink};
+use super::band::{Layout, Window};
+use super::links::{Links, Pair, Sink};
 use super::{Job, Slab, slab_of};
 use crate::geometry::{EARLIER, slack};
 use crate::kernel::{Kernels, dispatch};
@@ -57,16 +58,14 @@ impl Sink for Seam<'_> {
 #[inline(always)]
 fn between_rows(kernels: impl Kernels, job: &Job, slabs: &[Slab], slab: &Slab, joins: &mut Joins) {
     let geometry = job.geometry;
-    let (width, words) = (geometry.width(), geometry.words());
-    let mut reader = RowReader::new(job.source, width, job.join);
-    let mut links = Links::new(kernels, job.source, words, job.join);
-    let (mut bits, nothing) = ([vec![0; 3 * words], vec![0; 3 * words]], vec![0; words]);
-
     let reach = match geometry.periodic {
-        [false, false, _] if slab.rows.start == 0 => 0,
+        [false, false, _] if slab.rows.start == 0 => return,
         [false, false, _] => geometry.lookback(),
         _ => slab.rows.len(),
     };
+    let layout = Layout::new(geometry.width(), 1);
+    let [mut this, mut that] = [0; 2].map(|_| Window::new(job, &layout, 1, 0));
+    let (mut links, nothing) = (Links::new(kernels, job, &layout), vec![0; layout.words]);
     for row in slab.rows.clone().take(reach) {
         for step in EARLIER {
             if let Some(slack) = slack(job.connectivity, step)
@@ -75,11 +74,10 @@ fn between_rows(kernels: impl Kernels, job: &Job, slabs: &[Slab], slab: &Slab, j
                 && let mut seam = Seam::new(slabs, [row, other], joins)
                 && !seam.is_empty()
             {
-                let offsets = [row * width, other * width];
-                reader.read(offsets[0], &mut bits[0]);
-                reader.read(offsets[1], &mut bits[1]);
-                let rows = [0, 1].map(|side| BitRow::new(&bits[side], words, 0, offsets[side]));
-                links.valued(rows, slack, &nothing, &mut seam);
+                this.read(row..row + 1, 0);
+                that.read(other..other + 1, 0);
+                let (bands, gaps) = ([this.band(0), that.band(0)], None);
+                links.valued(Pair { bands, slack, gaps }, &nothing, &mut seam);
                 links.flush(&mut seam);
             }
         }
@@ -91,7 +89,7 @@ fn around_row_ends(job: &Job, slabs: &[Slab], slab: &Slab, joins: &mut Joins) {
     let (geometry, width) = (job.geometry, job.geometry.width());
     let is_on = |offset| {
         let mut bits = [0];
-        job.source.foreground(offset, &mut bits);
+        job.source.foreground(offset, &[0], &mut bits);
         bits[0] & 1 == 1
     };
     for row in slab.rows.clone().filter(|row| is_on(row * width)) {
@@ -102,7 +100,8 @@ fn around_row_ends(job: &Job, slabs: &[Slab], slab: &Slab, joins: &mut Joins) {
                 && is_on(last)
             {
                 let mut joined = [1];
-                job.source.keep_joined(row * width, last, &mut joined);
+                job.source
+                    .keep_joined([row * width, last], &[0], &mut joined);
                 if joined == [1] {
                     let mut seam = Seam::new(slabs, [row, other], joins);
                     let last_run = seam.sides[1].0.len() as u32 - 1;

@@ -6,7 +6,8 @@ use graph_model::Connectivity;
 use uf_core::RasterSets;
 
 use super::Job;
-use super::links::{BitRow, Links, RowReader, Sink};
+use super::band::{Band, Layout, Window};
+use super::links::{Links, Pair, Sink, fill};
 use crate::geometry::{ABOVE, BEHIND, BEHIND_ABOVE, BEHIND_BELOW, EARLIER, slack};
 use crate::kernel::{Kernels, dispatch};
 use crate::ragged::{Ragged, Runs};
@@ -45,48 +46,42 @@ impl Sink for RasterSets {
 
 #[inline(always)]
 fn scan(kernels: impl Kernels, job: &Job, rows: Range<usize>) -> Slab {
-    let (geometry, connectivity) = (job.geometry, job.connectivity);
-    let (width, words) = (geometry.width(), geometry.words());
-    let mut runs = Ragged::with_capacity(rows.len(), words);
+    let geometry = job.geometry;
+    let layout = Layout::new(geometry.width(), rows.len());
+    let history = geometry.lookback().min(rows.len());
+    let mut window = Window::new(job, &layout, rows.len(), history);
+    let mut runs = Ragged::with_capacity(rows.len(), layout.words);
     // Only the pages in use cost anything.
-    let mut sets = RasterSets::with_capacity(rows.len() * width / 2);
-    let mut reader = RowReader::new(job.source, width, job.join);
-    let mut links = Links::new(kernels, job.source, words, job.join);
-    let mut scratch = Runs::default();
+    let mut sets = RasterSets::with_capacity(rows.len() * layout.width / 2);
+    let mut links = Links::new(kernels, job, &layout);
+    let (mut scratch, mut known) = (Runs::default(), vec![0; layout.len()]);
 
-    // The bits of the rows that are still needed go round a ring.
-    let slots = (geometry.lookback() + 1).min(rows.len());
-    let mut ring = vec![0; 3 * words * slots];
-    let (nothing, mut known) = (vec![0; words], vec![0; words]);
-
-    for (row, slot) in rows.clone().zip((0..slots).cycle()) {
-        let count = reader.read(row * width, &mut ring[3 * words * slot..]);
-        let first = sets.grow(count);
-        let this = BitRow::new(&ring[3 * words * slot..], words, first, row * width);
-        let starts = if reader.binary { &[] } else { this.starts };
-        runs.push(kernels, count, [this.on, starts], &mut scratch);
+    for start in rows.clone().step_by(layout.rows) {
+        let band = start..rows.end.min(start + layout.rows);
+        let count = window.read(band.clone(), sets.grow(0));
+        sets.grow(count);
+        let this = window.band(0);
+        runs.push(kernels, &layout, this, count, window.binary, &mut scratch);
         if count == 0 {
             continue;
         }
 
-        let place = geometry.place(row);
-        let mut earlier = [None; 4];
-        for (earlier, step) in earlier.iter_mut().zip(EARLIER) {
-            if let Some((other, false)) = geometry.neighbour(place, step)
-                && other >= rows.start
-                && let numbers = runs.numbers(other - rows.start)
-                && !numbers.is_empty()
-            {
-                let back = row - other;
-                let slot = slot + if back > slot { slots } else { 0 } - back;
-                let (bits, first) = (&ring[3 * words * slot..], numbers.start as u32);
-                *earlier = Some(BitRow::new(bits, words, first, other * width));
-            }
-        }
-        let (links, sets) = (&mut links, &mut sets);
-        match reader.binary {
-            true => link_binary(links, connectivity, this, earlier, &nothing, sets),
-            false => link_valued(links, connectivity, this, earlier, &mut known, sets),
+        let (depth, height) = (geometry.sides[0], geometry.sides[1]);
+        let earlier = EARLIER.map(|step| {
+            let back = -(step[0] * height as isize + step[1]) as usize;
+            let exists = (step[0] == 0 || depth > 1) && (step[1] == 0 || height > 1);
+            // The rows at the top or the bottom of their planes have nothing beyond.
+            let edge = if step[1] < 0 { 0 } else { height - 1 };
+            (exists && back < band.end - rows.start).then(|| Neighbour {
+                band: window.band(back),
+                slack: slack(job.connectivity, step),
+                gaps: (step[1] != 0).then(|| [(edge + height - start % height) % height, height]),
+            })
+        });
+        let (links, known, sets) = (&mut links, &mut known[..this.on.len()], &mut sets);
+        match window.binary {
+            true => link_binary(links, job.connectivity, this, earlier, known, sets),
+            false => link_valued(links, job, this, earlier, known, sets),
         }
     }
 
@@ -98,42 +93,60 @@ fn scan(kernels: impl Kernels, job: &Job, rows: Range<usize>) -> Slab {
         runs,
         part_of,
         parts: 0..parts,
-        binary: reader.binary,
+        binary: window.binary,
     }
 }
 
-/// Links a row to the earlier ones, leaving out what a path through a third row already proves.
+/// The band that is one of the [`EARLIER`] steps away.
+#[derive(Clone, Copy)]
+struct Neighbour<'a> {
+    band: Band<'a>,
+    slack: Option<usize>,
+    gaps: Option<[usize; 2]>,
+}
+
+impl<'a> Neighbour<'a> {
+    /// What to link, if the connectivity reaches this far.
+    #[inline(always)]
+    fn pair(self, this: Band<'a>) -> Option<Pair<'a>> {
+        Some(Pair {
+            bands: [this, self.band],
+            slack: self.slack?,
+            gaps: self.gaps,
+        })
+    }
+}
+
+/// Links a band to the earlier ones, leaving out what a path through a third row already proves.
 #[inline(always)]
 fn link_binary(
     links: &mut Links<impl Kernels>,
     connectivity: Connectivity,
-    this: BitRow,
-    earlier: [Option<BitRow>; 4],
-    nothing: &[u64],
+    this: Band,
+    earlier: [Option<Neighbour>; 4],
+    known: &mut [u64],
     sets: &mut RasterSets,
 ) {
-    let [behind, above, behind_above, behind_below] = earlier;
-    let [behind_on, above_on, corner_on, _] = earlier.map(|row| row.map_or(nothing, |row| row.on));
-    let [behind_near, above_near, ..] = earlier.map(|row| row.map_or(nothing, |row| row.near));
-
-    if let Some((row, slack)) = behind.zip(slack(connectivity, BEHIND)) {
-        links.binary([this, row], slack, |_| 0, sets);
-    }
-    if let Some((row, slack)) = above.zip(slack(connectivity, ABOVE)) {
-        let [one, other] = match connectivity {
-            // The other three sides of a square.
-            Connectivity::Faces => [behind_on, corner_on],
-            Connectivity::Edges => [behind_on, above_on],
-            Connectivity::Corners => [behind_near, behind_near],
+    let band = |index: usize| earlier[index].map(|earlier| earlier.band.cut(known.len()));
+    let [behind, above, corner] = [band(0), band(1), band(2)];
+    for (index, earlier) in earlier.into_iter().enumerate() {
+        let Some(pair) = earlier.and_then(|earlier| earlier.pair(this)) else {
+            continue;
         };
-        links.binary([this, row], slack, |word| one[word] & other[word], sets);
-    }
-    if let Some((row, slack)) = behind_above.zip(slack(connectivity, BEHIND_ABOVE)) {
-        let known = |word| behind_near[word] | above_near[word];
-        links.binary([this, row], slack, known, sets);
-    }
-    if let Some((row, slack)) = behind_below.zip(slack(connectivity, BEHIND_BELOW)) {
-        links.binary([this, row], slack, |word| behind_near[word], sets);
+        match (EARLIER[index], connectivity, behind, above, corner) {
+            // The other three sides of a square.
+            (ABOVE, Connectivity::Faces, Some(behind), _, Some(third))
+            | (ABOVE, Connectivity::Edges, Some(behind), Some(third), _) => {
+                fill!(known, |word| behind.on[word] & third.on[word]);
+            }
+            (BEHIND_ABOVE, _, Some(behind), Some(above), _) => {
+                fill!(known, |word| behind.near(word) | above.near(word));
+            }
+            (ABOVE, Connectivity::Corners, Some(behind), ..)
+            | (BEHIND_BELOW, _, Some(behind), ..) => fill!(known, |word| behind.near(word)),
+            _ => known.fill(0),
+        }
+        links.binary(pair, known, sets);
     }
 }
 
@@ -141,21 +154,32 @@ fn link_binary(
 #[inline(always)]
 fn link_valued(
     links: &mut Links<impl Kernels>,
-    connectivity: Connectivity,
-    this: BitRow,
-    earlier: [Option<BitRow>; 4],
+    job: &Job,
+    this: Band,
+    earlier: [Option<Neighbour>; 4],
     known: &mut [u64],
     sets: &mut RasterSets,
 ) {
     known.fill(0);
-    for (row, step) in earlier.into_iter().zip(EARLIER) {
-        if let Some((row, slack)) = row.zip(slack(connectivity, step)) {
-            links.valued([this, row], slack, known, sets);
+    for (earlier, step) in earlier.into_iter().zip(EARLIER) {
+        let Some(pair) = earlier.and_then(|earlier| earlier.pair(this)) else {
+            continue;
+        };
+        links.valued(pair, known, sets);
+        if step != BEHIND || !links.transitive {
+            continue;
+        }
+        let as_behind = &links.straight[..known.len()];
+        if job.connectivity == Connectivity::Faces {
+            // If this voxel and the one above equal those behind them, those two close a square.
+            let words = job.geometry.words();
+            fill!(&mut known[words..], |at| {
+                as_behind[at] & as_behind[at + words]
+            });
+        } else {
             // The voxel behind is a neighbour of those in the same column of the other three rows.
             // If it equals this voxel, it has linked this voxel's run to them.
-            if step == BEHIND && links.transitive && connectivity != Connectivity::Faces {
-                known.copy_from_slice(&links.straight);
-            }
+            known.copy_from_slice(as_behind);
         }
     }
 }

@@ -2,21 +2,21 @@
 
 use graph_model::{Key, Value};
 
-use crate::kernel::{Kernels, Simd, dispatch};
+use crate::kernel::{Kernels, Simd, dispatch, mask, nonzero};
 use crate::{Foreground, Join};
 
-/// An image that answers questions about 64 voxels at a time, addressed by their offsets.
+/// An image that answers questions about 64 voxels at a time.
+///
+/// Bit `x` of word `i` stands for the voxel at `start + offsets[i] + x`, with wrapping.
 pub(crate) trait Source: Sync {
-    /// Sets a bit for each foreground voxel from `start` on. Bits past a row's end are garbage.
-    fn foreground(&self, start: usize, bits: &mut [u64]);
+    /// Sets the bit of each foreground voxel. Bits past a row's end are garbage.
+    fn foreground(&self, start: usize, offsets: &[u32], bits: &mut [u64]);
 
-    /// Clears each bit `x` for which the voxels at `a + x` and `b + x` do not join.
-    ///
-    /// The bits are those of foreground voxels. An offset may be −1, wrapped, if bit 0 is clear.
-    fn keep_joined(&self, _a: usize, _b: usize, _bits: &mut [u64]) {}
+    /// Clears each bit whose voxels, from two starts, do not join. Set bits stand for foreground.
+    fn keep_joined(&self, _starts: [usize; 2], _offsets: &[u32], _bits: &mut [u64]) {}
 
-    /// Whether the voxel at `start + x` equals the one at `sample` for each set bit `x`.
-    fn all_equal(&self, _start: usize, _bits: &[u64], _sample: usize) -> bool {
+    /// Whether the voxel of each set bit equals the one at `sample`.
+    fn all_equal(&self, _start: usize, _offsets: &[u32], _bits: &[u64], _sample: usize) -> bool {
         true
     }
 }
@@ -30,19 +30,29 @@ pub(crate) struct Values<'a, T> {
 }
 
 impl<T: Value> Values<'_, T> {
-    /// The 64 voxels from `start` on. Those outside the image are zeros.
+    /// A bit for each of 64 pairs of voxels, from two starts on, that passes the test.
     #[inline(always)]
-    fn window<'a>(&'a self, start: usize, spare: &'a mut Option<[T; 64]>) -> &'a [T; 64] {
-        match self.values.get(start..).and_then(<[T]>::first_chunk) {
-            Some(window) => window,
-            None => spare.insert(self.padded_window(start)),
+    fn test(
+        &self,
+        kernels: impl Kernels,
+        [a, b]: [usize; 2],
+        test: impl Fn(T, T) -> bool + Copy,
+    ) -> u64 {
+        let window = |start| self.values.get(start..).and_then(<[T]>::first_chunk::<64>);
+        match (window(a), window(b)) {
+            (Some(a), Some(b)) => mask(kernels, |x| test(a[x], b[x])),
+            _ => self.test_at_the_ends([a, b], &{ test }),
         }
     }
 
+    /// Voxels outside the image count as zeros.
     #[cold]
-    fn padded_window(&self, start: usize) -> [T; 64] {
-        let voxel = |x| self.values.get(start.wrapping_add(x)).copied();
-        std::array::from_fn(|x| voxel(x).unwrap_or_default())
+    #[inline(never)]
+    fn test_at_the_ends(&self, starts: [usize; 2], test: &dyn Fn(T, T) -> bool) -> u64 {
+        (0..64).fold(0, |bits, x| {
+            let [a, b] = starts.map(|start| self.values.get(start.wrapping_add(x)).copied());
+            bits | u64::from(test(a.unwrap_or_default(), b.unwrap_or_default())) << x
+        })
     }
 
     #[inline(always)]
@@ -50,71 +60,62 @@ impl<T: Value> Values<'_, T> {
         &self,
         kernels: impl Kernels,
         starts: [usize; 2],
+        offsets: &[u32],
         bits: &mut [u64],
-        joins: impl Fn(T, T) -> bool,
+        joins: impl Fn(T, T) -> bool + Copy,
     ) {
-        for (word, bits) in bits.iter_mut().enumerate() {
-            if *bits != 0 {
-                let (mut spare_a, mut spare_b) = (None, None);
-                let a = self.window(starts[0].wrapping_add(64 * word), &mut spare_a);
-                let b = self.window(starts[1].wrapping_add(64 * word), &mut spare_b);
-                *bits &= mask(kernels, |x| joins(a[x], b[x]));
+        for (bits, offsets) in bits.chunks_mut(64).zip(offsets.chunks(64)) {
+            for word in nonzero(kernels, bits) {
+                let at = |start: usize| start.wrapping_add(offsets[word] as usize);
+                bits[word] &= self.test(kernels, [at(starts[0]), at(starts[1])], joins);
             }
         }
     }
 }
 
 impl<T: Value> Source for Values<'_, T> {
-    fn foreground(&self, start: usize, bits: &mut [u64]) {
+    fn foreground(&self, start: usize, offsets: &[u32], bits: &mut [u64]) {
         let foreground = self.foreground;
         dispatch!(self.simd, |kernels| {
-            for (word, bits) in bits.iter_mut().enumerate() {
-                let mut spare = None;
-                let voxels = self.window(start + 64 * word, &mut spare);
-                let on_arc = mask(kernels, |x| foreground.is_on_arc(voxels[x]));
-                *bits = foreground.select(on_arc, mask(kernels, |x| voxels[x].is_nan()));
+            for (bits, &offset) in bits.iter_mut().zip(offsets) {
+                let at = [start + offset as usize; 2];
+                let on_arc = self.test(kernels, at, move |voxel, _| foreground.is_on_arc(voxel));
+                let is_nan = match T::IS_FLOAT {
+                    true => self.test(kernels, at, |voxel, _| voxel.is_nan()),
+                    false => 0,
+                };
+                *bits = foreground.select(on_arc, is_nan);
             }
         });
     }
 
-    fn keep_joined(&self, a: usize, b: usize, bits: &mut [u64]) {
+    fn keep_joined(&self, starts: [usize; 2], offsets: &[u32], bits: &mut [u64]) {
         match self.join {
             Join::Binary => {}
             Join::Equal => dispatch!(self.simd, |kernels| {
-                self.keep_where(kernels, [a, b], bits, |a, b| a == b)
+                self.keep_where(kernels, starts, offsets, bits, |a, b| a == b)
             }),
             Join::Delta(delta) => dispatch!(self.simd, |kernels| {
-                self.keep_where(kernels, [a, b], bits, within(delta))
+                self.keep_where(kernels, starts, offsets, bits, within(delta))
             }),
         }
     }
 
-    fn all_equal(&self, start: usize, bits: &[u64], sample: usize) -> bool {
+    fn all_equal(&self, start: usize, offsets: &[u32], bits: &[u64], sample: usize) -> bool {
         let (sample, mut unequal) = (self.values[sample], 0);
         dispatch!(self.simd, |kernels| {
-            for (word, bits) in bits.iter().enumerate() {
-                let mut spare = None;
-                let voxels = self.window(start + 64 * word, &mut spare);
-                unequal |= bits & mask(kernels, |x| voxels[x] != sample);
+            for (bits, &offset) in bits.iter().zip(offsets) {
+                let at = [start + offset as usize; 2];
+                unequal |= bits & self.test(kernels, at, move |voxel, _| voxel != sample);
             }
         });
         unequal == 0
     }
 }
 
-/// A bit for each column that passes the test. The compiler makes vector comparisons of this.
-#[inline(always)]
-fn mask(kernels: impl Kernels, test: impl Fn(usize) -> bool) -> u64 {
-    let mut flags = [false; 64];
-    for (column, flag) in flags.iter_mut().enumerate() {
-        *flag = test(column);
-    }
-    kernels.pack(&flags)
-}
-
 /// Tests whether two values differ by at most `delta`, without overflow.
 #[inline(always)]
-fn within<T: Value>(delta: f64) -> impl Fn(T, T) -> bool {
+fn within<T: Value>(delta: f64) -> impl Fn(T, T) -> bool + Copy {
     let steps = T::Key::from_f64(delta.floor());
     move |a, b| match T::IS_FLOAT {
         true => (a == b) | ((a.to_f64() - b.to_f64()).abs() <= delta),

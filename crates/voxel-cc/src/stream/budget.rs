@@ -13,7 +13,7 @@ const AMPLE_SLAB: usize = 1 << 27;
 /// Bytes that do not depend on the slab.
 const FIXED: usize = 1 << 20;
 /// The most bytes that a scan needs for a row, and for a run or a part that is one.
-const ROW: usize = 24;
+const ROW: usize = 56;
 const RUN: usize = 13;
 /// The bytes for a run on a face: itself, and the links that it brings.
 const FACE_RUN: usize = 48;

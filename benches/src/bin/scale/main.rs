@@ -1,0 +1,19 @@
+//! Volumes that do not fit: streaming within a budget, and Dask beside its peers.
+
+mod chunked;
+mod streamed;
+
+use anyhow::Result;
+use morpho_benches::Report;
+
+fn bench(report: &mut Report) -> Result<()> {
+    // As the command does when it has a budget.
+    morpho_buffer::release_eagerly();
+    streamed::beside_memory(report)?;
+    streamed::franklin(report)?;
+    chunked::zarr_to_zarr(report)
+}
+
+fn main() -> Result<()> {
+    morpho_benches::main("scale", bench, streamed::compare)
+}

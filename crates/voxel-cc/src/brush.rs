@@ -1,0 +1,113 @@
+//! Turning rows of runs into rows of labels.
+
+use crate::kernel::Kernels;
+use crate::ragged::{Row, starts_in};
+use crate::scan::{Slab, slab_of};
+use crate::{Components, Label};
+
+/// About how many voxels have the labels of their runs looked up together.
+const STROKE: usize = 1 << 14;
+
+/// Buffers for painting one stretch after another.
+#[derive(Default)]
+pub(crate) struct Brush {
+    /// The labels of a stroke's runs from index 1 on, with slack for the kernel.
+    labels: Vec<u32>,
+}
+
+impl Brush {
+    /// Paints whole rows from `row` on. Background is skipped where it helps, if they are blank.
+    #[inline(always)]
+    pub fn paint<L: Label>(
+        &mut self,
+        kernels: impl Kernels,
+        components: &Components,
+        mut row: usize,
+        mut voxels: &mut [L],
+        is_blank: bool,
+    ) {
+        if u32::try_from(components.count).is_err() {
+            return paint_wide(components, row, voxels);
+        }
+        let width = components.geometry.width();
+        let most = STROKE.div_ceil(width);
+        while !voxels.is_empty() {
+            let slab = slab_of(&components.slabs, row);
+            let rows = most.min(slab.rows.end - row).min(voxels.len() / width);
+            let stroke = voxels.split_off_mut(..rows * width).expect("they are left");
+            let first = row - slab.rows.start;
+            let runs = slab.runs.numbers(first).start..slab.runs.numbers(first + rows - 1).end;
+            self.load(components, slab, &slab.part_of[runs.clone()]);
+            for (at, row) in (first..first + rows).enumerate() {
+                let labels = &self.labels[slab.runs.numbers(row).start - runs.start..];
+                let voxels = &mut stroke[at * width..];
+                match slab.runs.row(row) {
+                    Row::Bits { on, starts } => paint_bits(kernels, on, starts, labels, voxels),
+                    Row::List(runs) => {
+                        if !is_blank {
+                            voxels[..width].fill(L::default());
+                        }
+                        for (&[start, stop], &label) in runs.iter().zip(&labels[1..]) {
+                            voxels[start as usize..stop as usize].fill(L::from_u64(label.into()));
+                        }
+                    }
+                }
+            }
+            row += rows;
+        }
+    }
+
+    #[inline(always)]
+    fn load(&mut self, components: &Components, slab: &Slab, parts: &[u32]) {
+        let len = self.labels.len().max(parts.len() + 80);
+        self.labels.resize(len, 0);
+        let slots = self.labels[1..].iter_mut().zip(parts);
+        if components.label_of.is_empty() {
+            let first = slab.parts.start as u32 + 1;
+            slots.for_each(|(slot, part)| *slot = first + part);
+        } else {
+            let label_of = &components.label_of[slab.parts.clone()];
+            slots.for_each(|(slot, &part)| *slot = label_of[part as usize] as u32);
+        }
+    }
+}
+
+/// Paints the row at the start of `voxels`. Its last word may put zeros in the rows to come.
+#[inline(always)]
+fn paint_bits<L: Label>(
+    kernels: impl Kernels,
+    on: &[u64],
+    starts: &[u64],
+    labels: &[u32],
+    voxels: &mut [L],
+) {
+    let mut run = 0;
+    for (word, voxels) in (0..on.len()).zip(voxels.chunks_mut(64)) {
+        let starts = starts_in(on, starts, word);
+        let labels = labels[run..].first_chunk().expect("there is slack");
+        run += starts.count_ones() as usize;
+        if L::BITS == 32
+            && let Some(whole) = bytemuck::cast_slice_mut(voxels).first_chunk_mut()
+        {
+            kernels.paint(on[word], starts, labels, whole);
+        } else {
+            let mut painted = [0; 64];
+            kernels.paint(on[word], starts, labels, &mut painted);
+            for (voxel, &label) in voxels.iter_mut().zip(&painted) {
+                *voxel = L::from_u64(label.into());
+            }
+        }
+    }
+}
+
+/// For labels that are too wide for the kernels.
+fn paint_wide<L: Label>(components: &Components, first_row: usize, voxels: &mut [L]) {
+    let mut runs = crate::ragged::Runs::default();
+    voxels.fill(L::default());
+    for (voxels, row) in (voxels.chunks_mut(components.geometry.width())).zip(first_row..) {
+        components.read_runs(row, &mut runs);
+        for ([start, stop], label) in runs.iter().zip(components.labels_in(row)) {
+            voxels[start as usize..stop as usize].fill(L::from_u64(label));
+        }
+    }
+}
