@@ -27,7 +27,12 @@ impl Arbitrary for Scene {
         shape[long] = rng
             .choice([1, 2, 3, 9, 63, 64, 65, 127, 128, 129, 200])
             .unwrap();
+        Self::random(shape, &mut rng)
+    }
+}
 
+impl Scene {
+    pub fn random(shape: Vec<usize>, rng: &mut fastrand::Rng) -> Self {
         // Sparse and dense rows, long and short runs, and masks that turn into labels midway.
         let (fill, stickiness) = (rng.f32(), rng.choice([0.0, 0.0, 0.6, 0.97]).unwrap());
         let len: usize = shape.iter().product();

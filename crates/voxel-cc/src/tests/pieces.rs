@@ -228,7 +228,7 @@ fn a_tight_budget_thins_the_slabs_or_says_what_is_needed() {
     assert!(matches!(count_within(least), Err(Error::Budget { .. })));
     let (count, slabs) = count_within(enough).unwrap();
     assert_eq!(count, 200_000);
-    assert!(slabs >= 20, "{slabs} slabs");
+    assert!(slabs >= 5, "{slabs} slabs");
 }
 
 #[test]

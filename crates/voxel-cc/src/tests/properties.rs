@@ -77,6 +77,27 @@ fn labels_equal_flood_fill_on_every_path_and_in_any_slabs() {
 }
 
 #[test]
+fn images_of_many_bands_equal_flood_fill() {
+    const SHAPES: [&[usize]; 7] = [
+        &[7, 45, 66],
+        &[300, 5, 3],
+        &[4, 300, 2],
+        &[400, 1, 20],
+        &[500, 64],
+        &[3, 17_000],
+        &[3, 2, 4500],
+    ];
+    fn property(seed: u64) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let scene = Scene::random(rng.choice(SHAPES).unwrap().to_vec(), rng);
+        let (_, simd) = rng.choice(Vec::from_iter(Simd::available())).unwrap();
+        let components = solve(&scene, u32::from, simd, rng.choice([333, 10_000]).unwrap());
+        assert_describes(&components, &scene, &scene.flood_fill());
+    }
+    check(150, property as fn(_));
+}
+
+#[test]
 fn every_tiny_volume_equals_flood_fill() {
     for connectivity in [
         Connectivity::Faces,
