@@ -6,7 +6,7 @@ from typing import Any
 import cc3d
 import cv2
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 from skimage.filters import threshold_otsu
 
 from peers import Array, Timed
@@ -29,6 +29,26 @@ def with_cc3d(image: Array, neighbours: int, **options: Any) -> Timed:
 def with_scipy(image: Array, neighbours: int) -> Timed:
     cross = structure(image.ndim, neighbours)
     return Timed(lambda: ndimage.label(image, cross)[0], wide)
+
+
+def by_delta(image: Array, neighbours: int, delta: int) -> Array:
+    """Labels through SciPy's graph components, as cc3d joins too much with 8 neighbours."""
+    values, ids = image.astype(int), np.arange(image.size).reshape(image.shape)
+    links = []
+    for step in np.argwhere(structure(image.ndim, neighbours)) - 1:
+        here, there = (
+            tuple(
+                slice(max(by, 0), side + min(by, 0))
+                for by, side in zip(way, image.shape, strict=True)
+            )
+            for way in (step, -step)
+        )
+        a, b = values[here], values[there]
+        joins = (a != 0) & (b != 0) & (abs(a - b) <= delta)
+        links.append(np.stack([ids[here][joins], ids[there][joins]]))
+    ends = np.hstack(links)
+    graph = sparse.coo_array((np.ones(ends.shape[1]), ends), shape=(image.size, image.size))
+    return wide((sparse.csgraph.connected_components(graph)[1] + 1) * (image.ravel() != 0))
 
 
 def with_opencv(image: Array, neighbours: int, threads: int) -> Timed:
@@ -75,4 +95,4 @@ def fill_holes(mask: Array) -> Array:
 
 
 def otsu(image: Array) -> Array:
-    return np.array([threshold_otsu(image)], image.dtype)
+    return np.array([threshold_otsu(image.ravel())], image.dtype)

@@ -177,6 +177,7 @@ impl Components {
         self.run(py, || {
             memory::require(self.inner.count(), table::ROW_BYTES)?;
             let table = self.inner.measure(&spacing)?;
+            let values = |firsts: &_| table::gather(values, firsts);
             Ok(table::regions(&table, self.inner.shape().len(), values))
         })
     }

@@ -4,6 +4,7 @@
 //! aligned, contiguous arrays in the machine's byte order. Arrays come back flat.
 
 mod array;
+mod blocks;
 mod components;
 mod domain;
 mod error;
@@ -20,6 +21,8 @@ mod types;
 // `threads` relies on the GIL to keep its lock free during a fork.
 #[pyo3::pymodule(gil_used = true)]
 mod _core {
+    #[pymodule_export]
+    use crate::blocks::{join_blocks, measure_blocks, number_blocks, paint_block, solve_block};
     #[pymodule_export]
     use crate::components::{Components, fill_holes, otsu_threshold};
     #[pymodule_export]

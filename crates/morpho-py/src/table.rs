@@ -16,8 +16,8 @@ const SHARE: usize = 1 << 10;
 
 /// Value, count, volume, surface, each centroid, each start, each stop, and the border flag.
 ///
-/// A region's value is that of its first voxel in `image`.
-pub fn regions(table: &Table, axes: usize, image: Slice) -> Vec<Output> {
+/// `values` is given the offset of each region's first voxel.
+pub fn regions(table: &Table, axes: usize, values: impl FnOnce(&[usize]) -> Output) -> Vec<Output> {
     let rows = table.len();
     let mut firsts = morpho_buffer::zeroed::<usize>(rows);
     let mut on_border = morpho_buffer::zeroed::<u8>(rows);
@@ -50,12 +50,16 @@ pub fn regions(table: &Table, axes: usize, image: Slice) -> Vec<Output> {
         }
     });
 
-    let values = each!(Slice, image, image => column(&firsts, |&first| image[first]));
-    let mut columns = vec![values, wholes.remove(0).into()];
+    let mut columns = vec![values(&firsts), wholes.remove(0).into()];
     columns.extend(reals.into_iter().map(Output::from));
     columns.extend(wholes.into_iter().map(Output::from));
     columns.push(on_border.into());
     columns
+}
+
+/// The values at some offsets.
+pub fn gather(image: Slice, offsets: &[usize]) -> Output {
+    each!(Slice, image, image => column(offsets, |&offset| image[offset]))
 }
 
 /// For each share of the rows, its part of every column.

@@ -149,7 +149,8 @@ impl Bench<'_> {
         let call = || input.components().labels::<u32>().unwrap();
         let costs = case.time("morpho", call, |labels| *labels == ours);
         let peak = costs.iter().map(|cost| cost.peak_bytes).max();
-        let beyond = peak.context("no timing")? as f64 - size_of_val(&*ours) as f64;
+        // Pages of the output that stay blank are never resident.
+        let beyond = (peak.context("no timing")? as f64 - size_of_val(&*ours) as f64).max(0.0);
         let (megabytes, each) = (beyond / 1e6, beyond / runs as f64);
         println!("  beyond the output: {megabytes:.1} MB, {each:.1} B for each of {runs} runs");
         Ok(())

@@ -74,10 +74,15 @@ impl Image<'_> {
             let agrees = binary.labels::<u32>()? == theirs.to_vec::<u32>()?;
             ensure!(agrees, "SciPy differs on {shape:?}, {neighbours}");
 
-            let mut rules = vec![
-                (options.clone(), json!({})),
-                (options.clone().join(Join::Delta(1.0)), json!({"delta": 1})),
-            ];
+            let near = self.components(&options.clone().join(Join::Delta(1.0)))?;
+            let theirs = self.ask(
+                "label.by_delta",
+                json!({"neighbours": neighbours, "delta": 1}),
+            )?;
+            let agrees = same_components(&near.labels()?, &theirs.to_vec()?);
+            ensure!(agrees, "SciPy's graph differs on {shape:?}, {neighbours}");
+
+            let mut rules = vec![(options.clone(), json!({}))];
             // cc3d wraps no other connectivity.
             if neighbours <= 8 {
                 let periodic = options.periodic(&vec![true; axes]);

@@ -14,14 +14,38 @@ __all__ = [
     "Reader",
     "Tree",
     "fill_holes",
+    "join_blocks",
     "mean_image",
+    "measure_blocks",
+    "number_blocks",
     "opening",
     "otsu_threshold",
+    "paint_block",
     "read_edges",
+    "solve_block",
     "write",
 ]
 
 VERSION: str
+
+def solve_block(
+    chunk: Array,
+    origin: Sequence[int],
+    shape: Sequence[int],
+    rule: Rule,
+    measured: bool,
+    threads: int | None,
+) -> bytes: ...
+def join_blocks(blocks: Sequence[bytes], threads: int | None) -> bytes: ...
+def number_blocks(
+    blocks: Sequence[bytes], origins: Sequence[Sequence[int]], threads: int | None
+) -> tuple[int, list[Array]]: ...
+def measure_blocks(
+    blocks: Sequence[bytes], sample: Array, spacing: Sequence[float], threads: int | None
+) -> list[Array]: ...
+def paint_block(
+    chunk: Array, labels: Array, rule: Rule, size: int, threads: int | None
+) -> Array: ...
 
 @final
 class Components:

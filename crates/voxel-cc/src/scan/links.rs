@@ -1,12 +1,12 @@
 //! Finding which runs of two rows touch, 64 columns at a time.
 //!
-//! Two runs that overlap first do so where the later one starts, so that column stands for the
-//! pair. Counting the starts up to it gives the number of each run.
+//! The columns that two runs share begin where the later run starts. One of them stands for the
+//! pair, and counting the starts up to it gives the number of each run.
 //!
 //! ```text
 //!   row a    . 0 0 0 0 . . 1 1 .
 //!   row b    0 0 . 1 1 1 1 1 . .
-//!   links      ^   ^       ^         (0, 0)  (0, 1)  (1, 1)
+//!   links      ^     ^     ^         (0, 0)  (0, 1)  (1, 1)
 //! ```
 //!
 //! For diagonal neighbours, runs are first stretched by one column to the right.
@@ -78,7 +78,7 @@ impl<'a, K: Kernels> Links<'a, K> {
         }
     }
 
-    /// Links bands in which all foreground joins, except in columns where `known` has a bit.
+    /// Links bands in which all foreground joins, except runs that share a `known` column.
     #[inline(always)]
     pub fn binary(&mut self, pair: Pair, known: &[u64], sink: &mut impl Sink) {
         let len = known.len();
@@ -86,12 +86,13 @@ impl<'a, K: Kernels> Links<'a, K> {
         let stretch = (pair.slack as u64).wrapping_neg();
         let reach = |band: Band, word: usize| band.on[word] | band.after[word] & stretch;
         fill!(&mut self.marks[..len], |word| {
-            (a.starts[word] & reach(b, word) | b.starts[word] & reach(a, word)) & !known[word]
+            let shared = reach(a, word) & reach(b, word);
+            unproved(shared, a.starts[word] | b.starts[word], known[word])
         });
         self.list(pair, 0, sink);
     }
 
-    /// Links bands by their values, except in the same column where `known` has a bit.
+    /// Links bands by their values, except runs that join in a `known` column.
     #[inline(always)]
     pub fn valued(&mut self, pair: Pair, known: &[u64], sink: &mut impl Sink) {
         let (len, layout) = (known.len(), self.layout);
@@ -104,7 +105,7 @@ impl<'a, K: Kernels> Links<'a, K> {
         layout.shift(straight, before);
         fill!(&mut self.marks[..len], |word| {
             let is_new = a.starts[word] | b.starts[word] | !before[word];
-            straight[word] & is_new & !known[word]
+            unproved(straight[word], is_new, known[word])
         });
         self.list(pair, 0, sink);
 
@@ -173,4 +174,15 @@ impl<'a, K: Kernels> Links<'a, K> {
     pub fn flush(&mut self, sink: &mut impl Sink) {
         sink.take(&mut self.pairs[..std::mem::take(&mut self.len)]);
     }
+}
+
+/// Marks the end of each stretch of `shared` columns that has no `known` one.
+///
+/// A stretch begins at a bit of `starts`, and is judged by its part in that word. Adding that bit
+/// sends a carry along the stretch, which a known column stops.
+#[inline(always)]
+fn unproved(shared: u64, starts: u64, known: u64) -> u64 {
+    let ends = shared & !((shared & !starts) >> 1);
+    let unknown = shared & !known;
+    ((unknown & !ends) + (shared & starts)) & ends & unknown
 }

@@ -1,0 +1,153 @@
+"""Chunked arrays give what whole ones do, on one process and on a cluster."""
+
+import functools
+import os
+import signal
+
+import dask
+import dask.array as da
+import distributed
+import morphotrees as mt
+import morphotrees.dask
+import numpy as np
+import pytest
+import zarr
+from samples import assert_same, each_dtype, noise
+from scipy import ndimage
+
+
+@pytest.fixture
+def _one_thread():
+    with dask.config.set(scheduler="synchronous"):
+        yield
+
+
+locally = pytest.mark.usefixtures("_one_thread")
+
+
+def assert_like_whole(chunked, whole, **options):
+    labels, count = dask.compute(*mt.dask.label(chunked, **options))
+    assert_same((labels, int(count)), mt.label(whole, **options), str(options))
+    spacing = [0.5, 2, 3][: whole.ndim]
+    table = mt.dask.measure(chunked, spacing=spacing, **options)
+    assert_same(table, mt.measure(whole, spacing=spacing, **options), str(options))
+
+
+@locally
+@pytest.mark.parametrize("seed", range(60))
+def test_any_chunking_equals_the_whole(seed):
+    random = np.random.default_rng(seed)
+    axes = 1 + seed % 3
+    # Chunks may be empty, and a line may have more than one task joins.
+    chunks = [tuple(random.integers(0, 6, random.integers(1, 6)).tolist()) for _ in range(axes)]
+    chunks[seed // 3 % axes] += (1, 2) * random.integers(1, 5)
+    shape = [sum(sizes) for sizes in chunks]
+    whole = noise(shape, seed=seed) * (random.random(shape) < random.choice([0.1, 0.4, 1]))
+    assert_like_whole(
+        da.from_array(whole, tuple(chunks)),
+        whole,
+        connectivity=int(random.choice([6, 18, 26])),
+        binary=bool(random.integers(2)),
+        periodic=(random.random(axes) < 0.4).tolist(),
+    )
+
+
+@locally
+@pytest.mark.parametrize("image", [np.eye(4), np.eye(4)[::-1]])
+def test_diagonals_join_across_corners(image):
+    labels, count = mt.dask.label(da.from_array(image, 2), connectivity=8)
+    assert count.compute() == 1
+    assert_same(labels.compute(), image.astype("uint32"))
+
+
+@locally
+@each_dtype
+def test_every_type(dtype):
+    whole = np.asfortranarray(noise((7, 9), dtype=dtype))
+    assert_like_whole(da.from_array(whole, 4), whole)
+    assert_like_whole(da.from_array(whole, 4), whole, threshold=0.5)
+
+
+@locally
+@pytest.mark.parametrize("shape", [(3, 0, 3), (4, 4)])
+def test_nothing_to_label(shape):
+    assert_like_whole(da.zeros(shape, chunks=2), np.zeros(shape))
+
+
+@locally
+def test_nothing_is_computed_until_asked_and_mistakes_are_named():
+    unreadable = da.zeros((4, 4), chunks=2).map_blocks(lambda _: 1 / 0, meta=np.empty((0, 0)))
+    assert mt.dask.label(unreadable)[0].chunks == unreadable.chunks
+    with pytest.raises(ZeroDivisionError):
+        mt.dask.measure(unreadable)
+    for image, options, cause in [
+        (unreadable, {"connectivity": 5}, "5"),
+        (unreadable, {"spacing": -1}, "positive"),
+        (unreadable[unreadable > 0], {}, "compute_chunk_sizes"),
+        (da.zeros((2,) * 4), {}, "1 to 3 axes"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            mt.dask.measure(image, **options)
+    labels, _ = mt.dask.label(da.arange(300, chunks=100), dtype="uint8")
+    with pytest.raises(ValueError, match="299 components"):
+        labels.compute()
+    with pytest.raises(TypeError, match="a chunk is float32"):
+        mt.dask.measure(da.ones(4).map_blocks(np.float32, dtype="int32"))
+
+
+def test_the_graph_grows_linearly_and_no_task_gathers_much():
+    for side in 3, 12, 20:
+        labels, _ = mt.dask.label(da.ones((side,) * 3, chunks=1))
+        inputs, _ = dask.core.get_deps(dict(labels.dask))
+        assert len(inputs) < 8 * side**3
+        assert max(len(keys) for keys in inputs.values()) <= 8
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=2, processes=True, **options) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def client(cluster):
+    with distributed.Client(cluster) as client:
+        client.wait_for_workers(2)
+        yield client
+
+
+VOLUME = (noise((40, 50, 60), 4) == 0).view("uint8")
+EXPECTED = ndimage.label(VOLUME, output="uint32")[0]
+
+
+def test_zarr_to_zarr_on_a_cluster(client, tmp_path):
+    source = zarr.create_array(tmp_path / "in.zarr", data=VOLUME, chunks=(16, 32, 25))
+    labels, _ = mt.dask.label(source, connectivity=6)
+    labels.to_zarr(tmp_path / "out.zarr")
+    assert_same(zarr.open_array(tmp_path / "out.zarr")[:], EXPECTED)
+    assert_like_whole(client.persist(da.from_zarr(source)), VOLUME, periodic=True)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
+@pytest.mark.parametrize("fatal_read", [12, 36])
+def test_a_killed_worker_changes_nothing(client, tmp_path, fatal_read):
+    """The 24 chunks are read twice, so a worker dies while they are solved, or painted."""
+
+    def read(folder, chunk):
+        with open(folder / "reads", "ab") as log:
+            log.write(b".")
+            log.flush()
+            is_fatal = log.tell() == fatal_read
+        if is_fatal:
+            (folder / "killed").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return chunk
+
+    image = da.from_array(VOLUME, (10, 25, 20))
+    image = image.map_blocks(functools.partial(read, tmp_path), meta=VOLUME[:0])
+    labels, count = dask.compute(*mt.dask.label(image, connectivity=6))
+    assert (tmp_path / "killed").exists()
+    assert count == EXPECTED.max()
+    assert_same(labels, EXPECTED)
