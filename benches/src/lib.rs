@@ -104,3 +104,11 @@ struct EdgeListsPage;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/hierarchies.md")]
 struct Hierarchies;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/components.md")]
+struct ComponentsPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/large-volumes.md")]
+struct LargeVolumesPage;
