@@ -27,6 +27,8 @@ enum Task {
     Lint,
     /// Time Morpho beside its peers, and check that the answers agree.
     Bench(suites::Bench),
+    /// Time the stages of labelling on each instruction set, with Criterion.
+    Kernels,
     /// Reproduce Franklin's tables on a random 1000³ cube, and plot components against fill.
     Paper,
     /// Check Morpho's answers against its peers.
@@ -45,6 +47,9 @@ fn main() -> Result<()> {
         Task::Pytest { arguments } => wheel::test(&arguments),
         Task::Lint => lint::lint(),
         Task::Bench(options) => suites::bench(&options),
+        Task::Kernels => run(cargo()
+            .args(["bench", "-p", "morpho-benches", "--bench", "kernels"])
+            .arg("--features=criterion")),
         Task::Paper => run(suites::optimised("paper")?.arg(shell::target().join("paper.png"))),
         Task::Compare { suite } => suites::compare(suite.as_deref()),
     }

@@ -92,8 +92,7 @@ impl<L: Label> Canvas<L> {
         bits: &mut [u64],
     ) {
         let (geometry, width) = (&components.geometry, components.geometry.width());
-        for side in 0..2 {
-            let row = rows[side];
+        for (side, row) in rows.into_iter().enumerate() {
             if !self.stretches[..=side]
                 .iter()
                 .any(|s| s.rows.contains(&row))
