@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use flate2::bufread::{GzDecoder, ZlibDecoder};
-use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
+use zstd::stream::raw::{self, Operation};
 
 use crate::error::{ErrorKind, Result, bail, fault};
 
@@ -47,13 +47,13 @@ impl Codec {
 
     /// The most memory that decoding a stream of `len` bytes takes.
     pub fn memory(self, len: usize) -> usize {
-        /// Zstandard's window up to level 19. `ruzstd` keeps it in a buffer that grows by doubling.
+        /// Zstandard's window up to level 19.
         const WINDOW: usize = 8 << 20;
         SMALL_DECODER
             + match self {
                 Self::Zlib | Self::Gzip => 0,
                 Self::Bzip2 => 4 << 20,
-                Self::Zstd => (1 << 20) + 3 * len.min(WINDOW),
+                Self::Zstd => (512 << 10) + len.min(WINDOW),
             }
     }
 
@@ -64,7 +64,8 @@ impl Codec {
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(source)),
             Self::Zstd => Box::new(ZstdFrames {
                 source,
-                frame: FrameDecoder::new(),
+                context: None,
+                is_between: true,
             }),
         }
     }
@@ -88,29 +89,34 @@ impl Read for GzipMembers<'_> {
     }
 }
 
-/// Zstandard frames one after another. `ruzstd` computes their checksums, but compares none.
+/// Zstandard frames one after another. Unlike `zstd::Decoder`, it lets padding follow the last.
 struct ZstdFrames<'a> {
     source: Encoded<'a>,
-    frame: FrameDecoder,
+    context: Option<raw::Decoder<'static>>,
+    /// Whether the next byte would start a frame.
+    is_between: bool,
 }
 
 impl Read for ZstdFrames<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let Self { source, frame } = self;
-        while frame.can_collect() == 0 {
-            let stored = frame.get_checksum_from_data();
-            if !frame.is_finished() {
-                let block = frame.decode_blocks(&mut *source, BlockDecodingStrategy::UptoBlocks(1));
-                block.map_err(io::Error::other)?;
-            } else if stored.is_some() && stored != frame.get_calculated_checksum() {
-                return Err(io::Error::other("its checksum does not match"));
-            } else if source.fill_buf()?.first().is_none_or(|&byte| byte == 0) {
+        let context = match &mut self.context {
+            Some(context) => context,
+            none => none.insert(raw::Decoder::new()?),
+        };
+        loop {
+            let stored = self.source.fill_buf()?;
+            if out.is_empty() || self.is_between && stored.first().is_none_or(|&byte| byte == 0) {
                 return Ok(0);
-            } else {
-                frame.reset(&mut *source).map_err(io::Error::other)?;
+            }
+            let step = context.run_on_buffers(stored, out)?;
+            self.source.consume(step.bytes_read);
+            self.is_between = step.remaining == 0;
+            if step.bytes_written > 0 {
+                return Ok(step.bytes_written);
+            } else if step.bytes_read == 0 && !self.is_between {
+                return Err(io::ErrorKind::UnexpectedEof.into());
             }
         }
-        frame.read(out)
     }
 }
 
