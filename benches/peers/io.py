@@ -133,7 +133,7 @@ def time_reading(path: str, dtype: str, threads: int) -> Timed:
 
 
 def time_writing(values: Array, path: str, codec: str, threads: int) -> Timed:
-    """Morpho waits for the disk before it calls a file written, so the peers do too."""
+    """Morpho waits for the disk when it replaces a file, so the peers do too."""
 
     def write() -> None:
         store(values, path, codec, threads)

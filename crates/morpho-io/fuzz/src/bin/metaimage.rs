@@ -1,0 +1,5 @@
+//! MetaImage headers, and their values.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| morpho_io_fuzz::file("input.mha", bytes));

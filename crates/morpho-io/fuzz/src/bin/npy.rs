@@ -1,0 +1,5 @@
+//! NumPy's `.npy`.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| morpho_io_fuzz::file("input.npy", bytes));
