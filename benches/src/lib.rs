@@ -112,3 +112,7 @@ struct ComponentsPage;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/large-volumes.md")]
 struct LargeVolumesPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/files.md")]
+struct FilesPage;

@@ -22,7 +22,11 @@ impl Info {
         let (shape, dtype) = (metadata.shape(), metadata.dtype());
         let (channels, times) = (metadata.channels(), metadata.times());
         let spacing = match metadata.spacing() {
-            Some(spacing) => format!("{} {}", by(spacing), metadata.unit().unwrap_or("")),
+            // Seven digits are enough to read; the JSON has all.
+            Some(spacing) => {
+                let short = Vec::from_iter(spacing.iter().map(|&step| step as f32));
+                format!("{} {}", by(&short), metadata.unit().unwrap_or(""))
+            }
             None => "not recorded".into(),
         };
         let lines = [

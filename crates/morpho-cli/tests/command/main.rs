@@ -2,6 +2,7 @@
 
 mod support;
 
+mod files;
 mod label;
 mod segment;
 mod streaming;
