@@ -29,12 +29,7 @@ pub fn constrained_connectivity<T: Value>(
     channels: usize,
     grid: Grid,
 ) -> Result<Hierarchy<f64>, Error> {
-    let zones = Zones::new(AnyWeightedGraph::from_image(
-        pixels,
-        channels,
-        grid,
-        Weighting::L1,
-    )?);
+    let zones = Zones::of_image(pixels, channels, grid)?;
     let mut altitudes = zones.ranges(pixels, channels);
     for node in (zones.leaf_count..altitudes.len()).rev() {
         let parent = zones.forest.parents()[node] as usize;
@@ -68,12 +63,7 @@ pub fn range_hierarchy<T: Value>(
     channels: usize,
     grid: Grid,
 ) -> Result<Hierarchy<f64>, Error> {
-    let zones = Zones::new(AnyWeightedGraph::from_image(
-        pixels,
-        channels,
-        grid,
-        Weighting::L1,
-    )?);
+    let zones = Zones::of_image(pixels, channels, grid)?;
     let ranges = zones.ranges(pixels, channels);
     Ok(zones.with_altitudes(&ranges))
 }
@@ -87,6 +77,11 @@ struct Zones {
 }
 
 impl Zones {
+    fn of_image<T: Value>(pixels: &[T], channels: usize, grid: Grid) -> Result<Self, Error> {
+        let graph = AnyWeightedGraph::from_image(pixels, channels, grid, Weighting::L1)?;
+        Ok(Self::new(graph))
+    }
+
     fn new(graph: AnyWeightedGraph) -> Self {
         with_weights!(graph, graph => {
             let zones = quasi_flat_zones(&graph);
