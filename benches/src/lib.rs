@@ -116,3 +116,7 @@ struct LargeVolumesPage;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/files.md")]
 struct FilesPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/trees.md")]
+struct TreesPage;

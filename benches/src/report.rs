@@ -43,6 +43,8 @@ struct Row {
     verified: bool,
     #[serde(skip)]
     target: Target,
+    #[serde(skip)]
+    is_exempt: bool,
 }
 
 impl Row {
@@ -131,7 +133,7 @@ impl Report {
         let job = like.target.job;
         print!("{job:<30} {contender:<18} {threads} thr {mean:6.2}x");
         let goal = like.target.ratios[usize::from(*threads > 1)];
-        if goal > 0.0 {
+        if goal > 0.0 && !like.is_exempt {
             let floor = (goal / 2.0).max(goal.min(1.2));
             let met = mean >= goal && *least >= floor;
             print!("  target {goal}x {}", if met { "met" } else { "MISSED" });
@@ -194,7 +196,16 @@ impl Case<'_> {
             peak_bytes: cost.peak_bytes,
             verified,
             target: self.target,
+            is_exempt: false,
         });
+    }
+
+    /// Adds a timing on one thread that the target is not meant for, such as a paper's algorithm.
+    pub fn record_exempt(&mut self, contender: &str, cost: Cost, verified: bool) {
+        self.record(contender, 1, cost, verified);
+        if let Some(row) = self.report.rows.last_mut() {
+            row.is_exempt = true;
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use anyhow::Result;
 use mintree::Connectivity::{Corners, Faces};
 use mintree::Polarity::Bright;
 use mintree::Rule;
-use morpho_benches::{Peers, Report, Target, measure_once};
+use morpho_benches::{Cost, Peers, Report, Target, measure_once, thread_counts, with_threads};
 use serde_json::json;
 
 use crate::inputs::{CAMERA, CELL, EM, GOLGI, GRASS, HEAD, Image, Pixel, same_tree};
@@ -120,12 +120,16 @@ impl Suite<'_> {
     }
 
     fn large_images(&mut self) -> Result<()> {
-        if let Some(image) = Image::<u8>::load(&mut self.peers, CAMERA, &[6480; 2], Faces)? {
-            self.alone("camera", &image)?;
-            self.alone("camera", &image.widen::<f32>(1.0))?;
+        for (name, shape) in [("camera x1", SQUARE), ("camera x10", &[6480; 2])] {
+            if let Some(image) = Image::<u8>::load(&mut self.peers, CAMERA, shape, Faces)? {
+                self.alone(name, &image)?;
+                self.alone(name, &image.widen::<f32>(1.0))?;
+            }
         }
-        if let Some(image) = Image::<u8>::load(&mut self.peers, EM, &[345; 3], Faces)? {
-            self.alone("em", &image)?;
+        for (name, shape) in [("em x1", CUBE), ("em x10", &[345; 3])] {
+            if let Some(image) = Image::<u8>::load(&mut self.peers, EM, shape, Faces)? {
+                self.alone(name, &image)?;
+            }
         }
         Ok(())
     }
@@ -133,23 +137,22 @@ impl Suite<'_> {
     /// Without peers. The tree and the opening join their tiles differently, and check each other.
     fn alone<T: Pixel>(&mut self, name: &str, image: &Image<T>) -> Result<()> {
         let Image { values, grid } = image;
-        let titles = ["tree", "open 100"].map(|job| image.title(&format!("{job} {name} x10")));
+        let titles = ["tree", "open 100"].map(|job| image.title(&format!("{job} {name}")));
         if !titles.iter().any(|title| self.report.wants(title)) {
             return Ok(());
         }
-        let tree = mintree::max_tree(values, grid)?;
-        let is_large = Vec::from_iter(tree.area().iter().map(|&area| area >= 100));
-        let filtered = tree.filter(&is_large, Rule::Direct)?;
-        self.report.case(LARGE, &titles[0], values.len()).time(
-            "morpho",
-            || mintree::max_tree(values, grid),
-            |again| again.as_ref() == Ok(&tree),
-        );
-        self.report.case(LARGE, &titles[1], values.len()).time(
-            "morpho",
-            || mintree::area_opening(values, grid, 100),
-            |opened| opened.as_ref() == Ok(&filtered),
-        );
+        for threads in thread_counts() {
+            let (tree, building) = best_of_three(threads, || mintree::max_tree(values, grid));
+            let (opened, opening) =
+                best_of_three(threads, || mintree::area_opening(values, grid, 100));
+            let tree = tree?;
+            let is_large = Vec::from_iter(tree.area().iter().map(|&area| area >= 100));
+            let agree = tree.filter(&is_large, Rule::Direct)? == opened?;
+            for (title, cost) in titles.iter().zip([building, opening]) {
+                let mut case = self.report.case(LARGE, title, values.len());
+                case.record("morpho", threads, cost, agree);
+            }
+        }
         Ok(())
     }
 
@@ -174,10 +177,12 @@ impl Suite<'_> {
         let mut case = self.report.case(target, &title, values.len());
         case.time("morpho", || mintree::max_tree(values, grid), is_right);
         let (tree, cost) = measure_once(|| mintree::najman_couprie(values, grid, Bright));
-        case.record("morpho-najman-couprie", 1, cost, is_right(&tree));
+        case.record_exempt("morpho-najman-couprie", cost, is_right(&tree));
         let (tree, cost) = measure_once(|| mintree::hesselink(values, grid, Bright));
-        case.record("morpho-hesselink", 1, cost, is_right(&tree));
-        for peer in peers_for::<T>("higra") {
+        case.record_exempt("morpho-hesselink", cost, is_right(&tree));
+        // On 26-connected noise pylena puts some voxels in nodes of another level, or in none.
+        let is_sound = |peer: &&str| *peer != "pylena" || target != EXTREME || image.reach() < 3;
+        for peer in peers_for::<T>("higra").filter(is_sound) {
             let keywords = json!({"reach": image.reach()});
             let answer = self
                 .peers
@@ -209,6 +214,16 @@ impl Suite<'_> {
         }
         Ok(())
     }
+}
+
+/// The usual timing repeats only short calls, which would favour the smaller of two sizes.
+fn best_of_three<R: Send>(threads: usize, call: impl Fn() -> R + Sync) -> (R, Cost) {
+    with_threads(threads, || {
+        let earlier = [(); 2].map(|()| measure_once(&call).1.seconds);
+        let (result, mut cost) = measure_once(&call);
+        cost.seconds = earlier.into_iter().fold(cost.seconds, f64::min);
+        (result, cost)
+    })
 }
 
 /// `general`, and pylena for the one type that it takes.

@@ -6,3 +6,4 @@ mod files;
 mod label;
 mod segment;
 mod streaming;
+mod trees;
