@@ -8,7 +8,7 @@ use mintree::{ComponentTree, Polarity, Rule};
 use morpho_benches::{Array, Peers};
 use serde_json::json;
 
-use crate::inputs::{CAMERA, EM, GRASS, HEAD, Image, Pixel, same_tree};
+use crate::inputs::{CAMERA, EM, GRASS, Image, Pixel, same_tree};
 
 pub fn run() -> Result<()> {
     let peers = &mut Peers::start()?;
@@ -21,7 +21,7 @@ pub fn run() -> Result<()> {
         (GRASS, planes, Corners),
         (EM, volumes, Faces),
         (EM, volumes, Edges),
-        (HEAD, volumes, Corners),
+        (EM, volumes, Corners),
     ];
     for (file, [large, small], connectivity) in cases {
         let mut noise = |shape| Image::generate(shape, connectivity, |_| random.u8(..40));
