@@ -1,7 +1,7 @@
 """Labelling and measuring with cc3d, OpenCV, SciPy and scikit-image."""
 
 import itertools
-from typing import Any
+from typing import Any, Literal
 
 import cc3d
 import cv2
@@ -11,27 +11,29 @@ from skimage.filters import threshold_otsu
 
 from peers import Array, Timed
 
+Neighbours = Literal[4, 8, 6, 18, 26]
+
 
 def wide(labels: Array) -> Array:
     return labels.astype(np.uint32, copy=False)
 
 
-def structure(axes: int, neighbours: int) -> Array:
+def structure(axes: int, neighbours: Neighbours) -> Array:
     reach = {4: 1, 8: 2, 6: 1, 18: 2, 26: 3}[neighbours]
     return np.asarray(ndimage.generate_binary_structure(axes, reach))
 
 
-def with_cc3d(image: Array, neighbours: int, **options: Any) -> Timed:
+def with_cc3d(image: Array, neighbours: Neighbours, **options: Any) -> Timed:
     """cc3d chooses its own label type, which is faster than any fixed one."""
     return Timed(lambda: cc3d.connected_components(image, connectivity=neighbours, **options), wide)
 
 
-def with_scipy(image: Array, neighbours: int) -> Timed:
+def with_scipy(image: Array, neighbours: Neighbours) -> Timed:
     cross = structure(image.ndim, neighbours)
     return Timed(lambda: ndimage.label(image, cross)[0], wide)
 
 
-def by_delta(image: Array, neighbours: int, delta: int) -> Array:
+def by_delta(image: Array, neighbours: Neighbours, delta: int) -> Array:
     """Labels through SciPy's graph components, as cc3d joins too much with 8 neighbours."""
     values, ids = image.astype(int), np.arange(image.size).reshape(image.shape)
     links = []
@@ -51,12 +53,12 @@ def by_delta(image: Array, neighbours: int, delta: int) -> Array:
     return wide((sparse.csgraph.connected_components(graph)[1] + 1) * (image.ravel() != 0))
 
 
-def with_opencv(image: Array, neighbours: int, threads: int) -> Timed:
+def with_opencv(image: Array, neighbours: Neighbours, threads: int) -> Timed:
     cv2.setNumThreads(threads)
     return Timed(lambda: cv2.connectedComponents(image, connectivity=neighbours)[1], wide)
 
 
-def statistics(image: Array, neighbours: int, **options: Any) -> Timed:
+def statistics(image: Array, neighbours: Neighbours, **options: Any) -> Timed:
     """A row for each component: its count, its centroid, and its start and stop on each axis."""
 
     def call() -> Any:
@@ -70,7 +72,7 @@ def statistics(image: Array, neighbours: int, **options: Any) -> Timed:
     return Timed(call, finish)
 
 
-def count(image: Array, neighbours: int, **options: Any) -> Timed:
+def count(image: Array, neighbours: Neighbours, **options: Any) -> Timed:
     return Timed(
         lambda: cc3d.connected_components(image, connectivity=neighbours, return_N=True, **options),
         lambda result: np.array([result[1]], np.uint64),
@@ -85,7 +87,8 @@ def intensities(labels: Array, image: Array) -> Array:
 
 def contacts(labels: Array, spacing: list[float]) -> Array:
     """A row for each pair of labels, in order, with their shared area."""
-    areas = cc3d.contacts(np.asfortranarray(labels), connectivity=6, anisotropy=tuple(spacing))
+    z, y, x = spacing
+    areas = cc3d.contacts(np.asfortranarray(labels), connectivity=6, anisotropy=(z, y, x))
     rows = sorted([*sorted(pair), area] for pair, area in areas.items())
     return np.array(list(itertools.chain(*rows)), float)
 

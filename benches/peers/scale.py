@@ -47,7 +47,7 @@ def zarr_to_zarr(mask: Array, method: str, scheduler: str, chunk: int) -> Timed:
 
     def call() -> Any:
         labels = labelled(source, method)
-        target = zarr.create_array(
+        target: Any = zarr.create_array(
             f"{folder}/out.zarr",
             shape=labels.shape,
             dtype=labels.dtype,

@@ -96,9 +96,7 @@ def label(
     numbering = plan.reduce(number, "number", chosen)
     token = tokenize(numbering.key)
     tally, share, paint = (f"morphotrees-{step}-{token}" for step in ("count", "share", "label"))
-    graph = HighLevelGraph.from_collections(
-        tally, {(tally,): (operator.getitem, numbering.key, 0)}, [numbering]
-    )
+    graph = _graph(tally, {(tally,): (operator.getitem, numbering.key, 0)}, numbering)
     count = da.Array(graph, tally, (), dtype=np.int64)
 
     # The same chunks under other keys, which wait for the numbering.
@@ -112,7 +110,7 @@ def label(
         else:
             shape = [sizes[at] for sizes, at in zip(image.chunks, index, strict=True)]
             tasks[paint, *index] = (partial(np.zeros, shape, chosen),)
-    graph = HighLevelGraph.from_collections(paint, tasks, [numbering, again])
+    graph = _graph(paint, tasks, numbering, again)
     return da.Array(graph, paint, image.chunks, meta=np.empty((0,) * image.ndim, chosen)), count
 
 
@@ -216,7 +214,11 @@ class _Plan:
         root = f"morphotrees-{step}-{token}"
         last_line = line(())
         tasks[root] = (finish, last_line)
-        return Delayed(root, HighLevelGraph.from_collections(root, tasks, [self.image]))
+        return Delayed(root, _graph(root, tasks, self.image))
+
+
+def _graph(name: str, tasks: dict[Any, Any], *inputs: Any) -> HighLevelGraph:
+    return HighLevelGraph.from_collections(name, tasks, inputs)
 
 
 def _scatter(tasks: dict[Any, Any], key: tuple[Any, ...], count: int) -> list[Hashable]:
