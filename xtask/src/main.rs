@@ -1,5 +1,6 @@
 //! The workspace's chores: `cargo xtask --help` lists them.
 
+mod installs;
 mod layering;
 mod lint;
 mod shell;
@@ -23,6 +24,8 @@ enum Task {
         #[arg(allow_hyphen_values = true)]
         arguments: Vec<String>,
     },
+    /// Install the last commit's Python package in four ways, each in a fresh environment.
+    Installs,
     /// Run rustfmt, clippy, rustdoc, ruff and mypy, and check the crates' layering.
     Lint,
     /// Time Morpho beside its peers, and check that the answers agree.
@@ -45,6 +48,7 @@ fn main() -> Result<()> {
             wheel::test(&[])
         }
         Task::Pytest { arguments } => wheel::test(&arguments),
+        Task::Installs => installs::check(),
         Task::Lint => lint::lint(),
         Task::Bench(options) => suites::bench(&options),
         Task::Kernels => run(cargo()

@@ -59,24 +59,34 @@ pub fn run(command: &mut Command) -> Result<()> {
 ///
 /// `MORPHO_VENV` names an environment to use as it is.
 pub fn python() -> Result<PathBuf> {
-    let (system, inside) = match cfg!(windows) {
-        true => ("python", "Scripts/python.exe"),
-        false => ("python3", "bin/python"),
-    };
     if let Some(venv) = env::var_os("MORPHO_VENV") {
-        return Ok(Path::new(&venv).join(inside));
+        return Ok(interpreter(Path::new(&venv)));
     }
     let venv = target().join("venv");
-    let (python, stamp) = (venv.join(inside), venv.join("installed.txt"));
+    let (python, stamp) = (interpreter(&venv), venv.join("installed.txt"));
     let pins = REQUIREMENTS.map(|file| fs::read_to_string(root().join(file)));
     let pins: String = pins.into_iter().collect::<Result<_, _>>()?;
     if fs::read_to_string(&stamp).ok().as_ref() != Some(&pins) {
-        run(command(system).args(["-m", "venv"]).arg(&venv))
-            .context("Python 3.11 or later is needed")?;
+        create_venv(&venv)?;
         run(command(&python)
             .args(["-m", "pip", "install", "--quiet", "--no-compile"])
             .args(REQUIREMENTS.iter().flat_map(|file| ["-r", file])))?;
         fs::write(stamp, pins)?;
     }
     Ok(python)
+}
+
+/// Makes an empty environment, and returns its interpreter.
+pub fn create_venv(venv: &Path) -> Result<PathBuf> {
+    let system = if cfg!(windows) { "python" } else { "python3" };
+    run(command(system).args(["-m", "venv"]).arg(venv))
+        .context("Python 3.11 or later is needed")?;
+    Ok(interpreter(venv))
+}
+
+fn interpreter(venv: &Path) -> PathBuf {
+    venv.join(match cfg!(windows) {
+        true => "Scripts/python.exe",
+        false => "bin/python",
+    })
 }

@@ -8,6 +8,10 @@ use anyhow::{Result, ensure};
 use serde_json::Value;
 
 use crate::shell::{cargo, command, python, root, run, target};
+use crate::wheel;
+
+/// The suite that times the Python package. Its tests are its comparison.
+const PYTHON: &str = "python";
 
 /// The flags of `cargo xtask bench`.
 #[derive(clap::Args)]
@@ -31,6 +35,9 @@ pub fn bench(options: &Bench) -> Result<()> {
     let mut outcome = Ok(());
     for suite in chosen(options.suite.as_deref())? {
         let mut program = optimised(&suite)?;
+        if suite == PYTHON {
+            program.env("PYTHONPATH", wheel::install("release")?);
+        }
         let saved = target().join(format!("bench-{suite}.json"));
         fs::write(&saved, "[]")?;
         program.args(["bench", "--json"]).arg(&saved);
@@ -47,7 +54,11 @@ pub fn bench(options: &Bench) -> Result<()> {
 
 /// Runs the comparisons on the build that the tests use, so with its assertions.
 pub fn compare(suite: Option<&str>) -> Result<()> {
-    let suites = chosen(suite)?;
+    if suite == Some(PYTHON) {
+        return wheel::test(&[]);
+    }
+    let mut suites = chosen(suite)?;
+    suites.retain(|suite| suite != PYTHON);
     run(cargo().args(["build", "--workspace", "--bins", "--examples"]))?;
     for suite in suites {
         run(built("debug", &suite)?.arg("compare"))?;

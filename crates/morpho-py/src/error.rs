@@ -81,7 +81,9 @@ impl From<morpho_io::Error> for Error {
 
 /// Replaces the command's flags in a message of `morpho-io` by the keywords of Python.
 pub fn with_keywords(message: &str) -> String {
-    const WORDS: [[&str; 2]; 6] = [
+    const WORDS: [[&str; 2]; 8] = [
+        [": --channel ", ": channel="],
+        [": --time ", ": time="],
         [" with --channel ", " with channel="],
         [" a --channel,", " a channel,"],
         [" with --time ", " with time="],

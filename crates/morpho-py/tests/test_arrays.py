@@ -118,6 +118,14 @@ def test_what_is_no_image_is_refused(call, image, error, cause):
         call(image)
 
 
+def test_large_integers_in_lists_are_not_rounded_together():
+    assert mt.label([[2**63 + 1, 2**63 + 2, 0]])[0].tolist() == [[1, 2, 0]]
+    assert mt.label([np.inf, np.nan, 1e300, 1])[1] == 3
+    for image in ([2**63 + 1, -1], [2**53 + 1, 0.5]):
+        with pytest.raises(ValueError, match="no type holds"):
+            mt.label(image)
+
+
 @pytest.mark.skipif(np.finfo(np.longdouble).nmant <= 52, reason="long doubles are doubles")
 def test_long_doubles_are_not_rounded_together():
     with pytest.raises(ValueError, match="do not fit in float64"):

@@ -70,6 +70,7 @@ def test_edge_lists(tmp_path):
         (lambda: mt.read("--noise", raw_shape=[], raw_type="u8"), ValueError, "axes"),
         (lambda: mt.read("--noise", raw_shape=[3], raw_type="u7"), ValueError, "u7"),
         (lambda: mt.read("old.png", slab=slice(0, 2, 2)), ValueError, "step"),
+        (lambda: mt.read("old.png", time=1), ValueError, ": time=1 is out of range"),
         (lambda: mt.read(3), TypeError, "PathLike"),
         (lambda: mt.write("old.png", [[0.5]]), ValueError, "old.png"),
         (lambda: mt.write("new.xyz", [[1]]), ValueError, "new.xyz"),

@@ -29,9 +29,22 @@ def _convert(value: Any, name: str) -> Array:
     try:
         if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
             return np.from_dlpack(value)
-        return np.asarray(value)
+        array = np.asarray(value)
     except (BufferError, RuntimeError) as error:
         raise TypeError(f"{name} cannot be read as an array: {error}") from error
+    if isinstance(value, list | tuple) and array.dtype == float and (abs(array) >= 2**53).any():
+        return _unrounded(np.array(value, object), array, name)
+    return array
+
+
+def _unrounded(numbers: Array, floats: Array, name: str) -> Array:
+    """NumPy makes floats of a list that mixes integers above and below 2**63, rounding them."""
+    integers = [int(number) for number in numbers.flat if isinstance(number, int | np.integer)]
+    if all(float(integer) == integer for integer in integers):
+        return floats
+    if len(integers) < numbers.size or min(integers) < 0:
+        raise ValueError(f"no type holds all the numbers in {name}: make it an array first")
+    return np.array(integers, np.uint64).reshape(numbers.shape)
 
 
 def as_image(value: ArrayLike, name: str = "image") -> Array:
