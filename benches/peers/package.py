@@ -28,7 +28,7 @@ def checksum(image: Array, function: str, form: str, **keywords: Any) -> Timed:
     def finish(result: Any) -> Array:
         found = timed.finish(result)
         arrays = found if isinstance(found, tuple) else (FORMS[form](found),)
-        return np.array([zlib.crc32(np.ascontiguousarray(array)) for array in arrays], np.uint32)
+        return np.array([zlib.crc32(array.tobytes()) for array in arrays], np.uint32)
 
     return Timed(timed.call, finish)
 
