@@ -19,9 +19,11 @@ WORKERS = 2
 
 
 def labelled(source: Any, method: str) -> Any:
-    """26-connected labels as a Dask array."""
+    """26-connected labels as a Dask array. A copy shows what Zarr and Dask cost alone."""
     if method == "morpho":
         return morphotrees.dask.label(source, binary=True)[0]
+    if method == "copy":
+        return da.from_zarr(source).astype(np.uint32)
     if method == "tilewise":
         return tilewise_ccl.label_array(source, connectivity=3, max_threads=WORKERS, labeler="cc3d")
     return ndmeasure.label(da.from_zarr(source), np.ones((3, 3, 3)))[0]

@@ -35,7 +35,7 @@ pub fn bench(options: &Bench) -> Result<()> {
     let mut outcome = Ok(());
     for suite in chosen(options.suite.as_deref())? {
         let mut program = optimised(&suite)?;
-        if suite == PYTHON {
+        if [PYTHON, "scale"].contains(&suite.as_str()) {
             program.env("PYTHONPATH", wheel::install("release")?);
         }
         let saved = target().join(format!("bench-{suite}.json"));

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use graph_model::Value;
+use graph_model::sort;
 use rayon::prelude::*;
 
 use crate::{Components, Error, Join, Options};
@@ -92,11 +93,18 @@ impl Components {
     pub(crate) fn number_in_raster_order(&mut self) {
         let firsts = self.firsts();
         let ranks = firsts.iter().map(|first| first.rank());
-        let mut order = morpho_buffer::collect(ranks.zip(0..self.count));
-        order.par_sort_unstable_by_key(|&(rank, _)| rank);
         let mut labels = morpho_buffer::zeroed(self.count);
-        for (label, (_, component)) in (1..).zip(order) {
-            labels[component] = label;
+        let mut number = |(label, component): (u64, usize)| labels[component] = label;
+        if u32::try_from(self.geometry.voxels()).is_ok() {
+            // A radix sort, which is several times faster.
+            let order = sort::order(&morpho_buffer::collect(ranks.map(|rank| rank as u32)));
+            let order = order.into_iter().map(|component| component as usize);
+            (1..).zip(order).for_each(&mut number);
+        } else {
+            let mut order = morpho_buffer::collect(ranks.zip(0..self.count));
+            order.par_sort_unstable_by_key(|&(rank, _)| rank);
+            let order = order.into_iter().map(|(_, component)| component);
+            (1..).zip(order).for_each(&mut number);
         }
         self.relabel(self.count, |component| labels[component]);
     }

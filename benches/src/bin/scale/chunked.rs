@@ -9,9 +9,10 @@ use voxel_cc::{Components, Options};
 const ZARR: Target = Target::new("Zarr to Zarr", 0.0, 0.0);
 
 /// Each contender's name, function and scheduler, and how many times faster we mean to be.
-const CONTENDERS: [(&str, &str, &str, f64); 5] = [
+const CONTENDERS: [(&str, &str, &str, f64); 6] = [
     ("morpho", "morpho", "processes", 0.0),
     ("morpho, threads", "morpho", "threads", 0.0),
+    ("copy, threads", "copy", "threads", 0.0),
     ("tilewise-ccl", "tilewise", "processes", 3.0),
     ("tilewise-ccl, threads", "tilewise", "threads", 3.0),
     ("dask-image", "dask_image", "processes", 20.0),
@@ -42,6 +43,7 @@ pub fn zarr_to_zarr(report: &mut Report) -> Result<()> {
             let labels = answer.arrays[0].to_vec::<u32>()?;
             let is_right = match method {
                 "morpho" => labels == expected,
+                "copy" => labels.iter().zip(&mask).all(|(&a, &b)| a == u32::from(b)),
                 _ => same_components(&expected, &labels),
             };
             // The workers' memory is not seen from here.

@@ -108,9 +108,13 @@ impl Components {
 
     pub(crate) fn firsts(&self) -> Summaries<First> {
         let strides = self.geometry.raster_strides();
-        self.summarise_runs(|first: &mut First, [z, y], columns| {
-            let rank = [z, y, columns.start].into_iter().zip(strides);
-            first.merge(&First::at(rank.map(|(at, by)| at as u64 * by).sum()));
+        self.summarise_runs(move |first: &mut First, [z, y], columns| {
+            let row = z as u64 * strides[0] + y as u64 * strides[1];
+            let rank = row + columns.start as u64 * strides[2];
+            // Seldom true, so the runs of a large component need not wait for each other's stores.
+            if rank < first.rank() {
+                *first = First::at(rank);
+            }
         })
     }
 
