@@ -3,13 +3,16 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use graph_model::{Key, Value};
 use morpho_io::{OutputFile, Pending};
 use rayon::prelude::*;
 
 /// A thread formats this many rows at a time.
 const BATCH: usize = 2048;
+
+/// Extensions that promise a table in another format.
+const OTHER_TABLES: [&str; 7] = ["tsv", "xls", "xlsx", "ods", "json", "parquet", "gz"];
 
 /// A table that is being written.
 pub struct Csv {
@@ -20,6 +23,12 @@ pub struct Csv {
 impl Csv {
     /// Starts a table with its header. The names must need no quoting.
     pub fn create(path: &Path, columns: &[impl AsRef<str>]) -> Result<Self> {
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        ensure!(
+            !OTHER_TABLES.iter().any(|other| extension == *other),
+            "{}: tables are written as CSV; give a name that ends in .csv",
+            path.display()
+        );
         let mut csv = Self {
             file: OutputFile::create(path)?,
             path: path.to_owned(),

@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
-use morpho_io::{ErrorKind, Metadata, RawType, ReadOptions, Reader};
+use anyhow::{Result, anyhow, ensure};
+use morpho_io::{ErrorKind, Metadata, RawType, ReadOptions, Reader, edge_list};
 
 use crate::console::{Console, by};
 use crate::flags::PerAxis;
@@ -42,7 +42,35 @@ pub struct Input {
 impl Input {
     /// Opens the input, and passes on its reader's notices.
     pub fn open(&self, console: &Console) -> Result<Reader> {
-        let reader = morpho_io::open(&self.path, &self.options())?;
+        self.open_with(&self.options(), console)
+    }
+
+    /// Like [`open`](Self::open), but `--channel` and `--time` may be meant for `other` alone.
+    pub fn open_before(&self, other: Option<&Path>, console: &Console) -> Result<Reader> {
+        let counts = |path: &Path| {
+            let reader = morpho_io::open(path, &ReadOptions::default()).ok()?;
+            Some([reader.metadata().channels(), reader.metadata().times()])
+        };
+        let mut options = self.options();
+        if self.channel.or(self.time).is_some()
+            && let Some(theirs) = other.and_then(counts)
+        {
+            let own = counts(&self.path).unwrap_or([1; 2]);
+            let applies = |axis: usize| own[axis] > 1 || theirs[axis] == 1;
+            options.channel = self.channel.filter(|_| applies(0));
+            options.time = self.time.filter(|_| applies(1));
+        }
+        self.open_with(&options, console)
+    }
+
+    fn open_with(&self, options: &ReadOptions, console: &Console) -> Result<Reader> {
+        let reader = morpho_io::open(&self.path, options).map_err(|error| match error.kind() {
+            ErrorKind::UnknownFormat if edge_list::is_edge_list(&self.path) => anyhow!(
+                "{}: this is an edge list, which only `label` and `segment` take",
+                self.path.display()
+            ),
+            _ => error.into(),
+        })?;
         reader
             .notices()
             .iter()

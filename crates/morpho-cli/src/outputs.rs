@@ -15,6 +15,10 @@ impl Outputs {
         for (index, path) in paths.iter().enumerate() {
             let name = path.display();
             ensure!(
+                path.as_os_str() != "-",
+                "an output needs a file's name, not `-`"
+            );
+            ensure!(
                 !paths[..index].contains(path),
                 "{name}: two outputs have this path"
             );

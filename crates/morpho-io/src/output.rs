@@ -10,6 +10,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::error::{At, Error, Result, bail, fault};
 use crate::overlap::resolve;
 
+/// The names of a process's open streams.
+const STREAMS: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+
 /// The temporary paths of this process. Holding the lock keeps an interrupt out of a commit.
 static REGISTRY: Mutex<Registry> = Mutex::new(Registry {
     paths: Vec::new(),
@@ -82,6 +85,13 @@ impl Pending {
                     temporary: None,
                 };
                 return Ok((direct, File::options().write(true).open(path)?));
+            }
+            // Replacing the file behind a stream would lose what else is written to it.
+            Some(_) if STREAMS.iter().any(|stream| path.starts_with(stream)) => {
+                bail!(
+                    Unwritable,
+                    "this stream goes to a file; name that file, or use a pipe"
+                )
             }
             _ => {}
         }

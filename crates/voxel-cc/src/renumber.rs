@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 
-use graph_model::Value;
-use graph_model::sort;
+use graph_model::{Value, sort};
 use rayon::prelude::*;
 
 use crate::{Components, Error, Join, Options};

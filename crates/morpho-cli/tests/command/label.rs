@@ -95,6 +95,39 @@ fn equal_colours_join() {
 }
 
 #[test]
+fn a_channel_may_be_meant_for_the_intensity_image_alone() {
+    let desk = Desk::new();
+    desk.save("mask.npy", &[1u8, 0], &[1, 2]);
+    let metadata = Metadata::new(&[1, 2], Dtype::U8).with_rgb();
+    let written = morpho_io::write(desk.path("rgb.png"), &[4u8, 5, 6, 7, 8, 9], &metadata);
+    written.unwrap().commit().unwrap();
+    desk.run("label mask.npy --intensity rgb.png --channel 1 --table t.csv");
+    assert_eq!(desk.column("t.csv", "intensity_sum"), [5.0]);
+    let line = "label mask.npy --intensity mask.npy --channel 1 --table t.csv";
+    desk.refuses(line, "out of range");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_behind_standard_output_is_not_replaced() {
+    let desk = with_image();
+    fs::write(desk.path("log"), "earlier").unwrap();
+    let log = fs::File::options().append(true).open(desk.path("log"));
+    let mut command = desk.command("label in.tif --table /dev/stdout");
+    let output = command.stdout(log.unwrap()).output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert_eq!(desk.text("log"), "earlier");
+}
+
+#[test]
+fn the_sample_in_the_readme_is_generated() {
+    let desk = Desk::new();
+    desk.run("generate porous --shape 64,128,192 --fill 0.08 -o made.npy");
+    let sample = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/sample.tif");
+    assert!(desk.load::<u8>(sample) == desk.load::<u8>("made.npy"));
+}
+
+#[test]
 fn packed_bits_are_read_most_significant_first() {
     let desk = Desk::new();
     fs::write(desk.path("in.raw"), [0b1100_0001, 0b0100_0000]).unwrap();
@@ -152,6 +185,8 @@ fn bad_input_is_named_and_changes_nothing() {
         ("in.tif -o no/out.tif", "folder does not exist"),
         ("in.tif --contacts old.csv", "two outputs"),
         ("in.tif --spacing 1,2,3", "2 axes"),
+        ("in.tif --contacts -", "not `-`"),
+        ("in.tif --contacts c.xlsx", "written as CSV"),
         ("in.tif --periodic z", "axis z"),
         ("in.tif --intensity dots.npy", "512 × 512"),
         ("volume.npy --connectivity 8", "6, 18 or 26"),

@@ -22,7 +22,7 @@ const COMPONENT: usize = 160;
 #[command(next_help_heading = "Memory")]
 pub struct Memory {
     /// Stay within this much memory, such as 256MiB, by working in slabs [default: what is free].
-    #[arg(long, value_name = "SIZE")]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory: Option<ByteSize>,
     /// Where work in slabs keeps its scratch file [default: beside the outputs].
     #[arg(long, value_name = "DIR")]
@@ -133,6 +133,10 @@ impl Budget {
             ByteSize(self.total as u64)
         )
     }
+}
+
+fn size(text: &str) -> Result<ByteSize, &'static str> {
+    text.parse().or(Err("give a size such as 256MiB or 2GB"))
 }
 
 fn is_free(bytes: usize) -> bool {

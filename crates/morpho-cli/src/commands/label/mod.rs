@@ -115,7 +115,7 @@ impl Label {
     }
 
     fn open<'a>(&'a self, console: &'a Console) -> Result<Job<'a>> {
-        let reader = self.input.open(console)?;
+        let reader = self.input.open_before(self.intensity.as_deref(), console)?;
         let metadata = flags::with_spacing(reader.metadata(), &self.spacing)?;
         let intensity = self.intensity.as_ref().map(|path| {
             let reader = self.input.open_beside(path, metadata.shape(), console)?;
