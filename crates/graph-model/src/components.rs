@@ -2,6 +2,7 @@
 
 use uf_core::{DisjointSets, UnionFind};
 
+use crate::error::{check_length, check_size};
 use crate::{Error, Regions, Topology};
 
 /// How many edges go to the union-find at once, so that it can overlap its cache misses.
@@ -20,12 +21,14 @@ const BATCH: usize = 4096;
 ///
 /// # Errors
 ///
-/// Unless `subset` has one flag for each vertex.
+/// Unless `subset` has one flag for each vertex, and there are at most 2³¹ vertices.
 pub fn connected_components(
     graph: &impl Topology,
     subset: Option<&[bool]>,
 ) -> Result<Regions, Error> {
-    connected_components_with(graph, subset, UnionFind::new(graph.vertex_count()))
+    let count = graph.vertex_count();
+    check_size("vertices", count as u128, UnionFind::MAX_LEN)?;
+    connected_components_with(graph, subset, UnionFind::new(count))
 }
 
 /// Like [`connected_components`], on the caller's union-find. Sets that are joined already stay so.
@@ -39,8 +42,8 @@ pub fn connected_components_with(
     mut sets: impl DisjointSets,
 ) -> Result<Regions, Error> {
     let count = graph.vertex_count();
-    Error::check_length("elements in the union-find", count, sets.len())?;
-    Error::check_length("subset flags", count, subset.map_or(count, <[bool]>::len))?;
+    check_length("elements in the union-find", count, sets.len())?;
+    check_length("subset flags", count, subset.map_or(count, <[bool]>::len))?;
     let chosen = |vertex: u32| subset.is_none_or(|subset| subset[vertex as usize]);
 
     let (mut batch, mut outcome) = (Vec::with_capacity(BATCH), Ok(()));
@@ -83,11 +86,7 @@ mod tests {
             while let Some(vertex) = stack.pop() {
                 if subset[vertex] && labels[vertex] == 0 {
                     labels[vertex] = count;
-                    stack.extend(
-                        grid.neighbours(vertex as u32)
-                            .iter()
-                            .map(|&next| next as usize),
-                    );
+                    stack.extend(grid.neighbours(vertex as u32).map(|next| next as usize));
                 }
             }
         }
@@ -125,5 +124,12 @@ mod tests {
         ));
         assert!(connected_components_with(&graph, None, UnionFind::new(3)).is_err());
         assert!(connected_components(&graph, Some(&[true])).is_err());
+    }
+
+    #[test]
+    fn more_vertices_than_a_union_find_holds_are_refused() {
+        let huge = Grid::new(&[3, 1 << 30], Connectivity::Faces).unwrap();
+        let refusal = connected_components(&huge, None);
+        assert!(matches!(refusal, Err(Error::TooLarge { .. })));
     }
 }

@@ -1,9 +1,11 @@
 //! What grids and explicit graphs have in common.
 
+use crate::Grid;
+
 /// The most vertices that a grid or a graph may have. `u32::MAX` is never a vertex.
 pub const MAX_VERTICES: usize = u32::MAX as usize;
 
-/// Vertices `0..vertex_count()` and their neighbours: a [`Grid`](crate::Grid), or the
+/// Vertices `0..vertex_count()` and their neighbours: a [`Grid`], or the
 /// [`Adjacency`](crate::Adjacency) of an explicit graph.
 pub trait Domain: Sync {
     /// The number of vertices, those that are masked out included.
@@ -16,9 +18,14 @@ pub trait Domain: Sync {
     ///
     /// A vertex is never its own neighbour. A doubled edge repeats a neighbour.
     fn for_each_neighbour(&self, vertex: u32, visit: impl FnMut(u32));
+
+    /// The grid that this is, if it is one. Its vertices then have positions.
+    fn as_grid(&self) -> Option<&Grid> {
+        None
+    }
 }
 
-/// Vertices `0..vertex_count()` and a sequence of edges: a [`Grid`](crate::Grid), a
+/// Vertices `0..vertex_count()` and a sequence of edges: a [`Grid`], a
 /// [`Graph`](crate::Graph) or a [`WeightedGraph`](crate::WeightedGraph).
 pub trait Topology {
     /// The number of vertices, those that are masked out included.

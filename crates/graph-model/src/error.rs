@@ -67,32 +67,22 @@ pub enum Error {
     },
 }
 
-impl Error {
-    /// Passes if an array of `what` has the `expected` length.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Length`] otherwise.
-    pub fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Self> {
-        if expected == found {
-            return Ok(());
-        }
-        Err(Self::Length {
-            what,
-            expected,
-            found,
-        })
+/// Passes if an array of `what` has the `expected` length, and is [`Error::Length`] otherwise.
+pub fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
+    if expected == found {
+        return Ok(());
     }
+    Err(Error::Length {
+        what,
+        expected,
+        found,
+    })
+}
 
-    /// Passes if there are at most `limit` of `what`.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::TooLarge`] otherwise.
-    pub fn check_size(what: &'static str, count: u128, limit: usize) -> Result<(), Self> {
-        if count <= limit as u128 {
-            return Ok(());
-        }
-        Err(Self::TooLarge { what, count, limit })
+/// Passes if there are at most `limit` of `what`, and is [`Error::TooLarge`] otherwise.
+pub fn check_size(what: &'static str, count: u128, limit: usize) -> Result<(), Error> {
+    if count <= limit as u128 {
+        return Ok(());
     }
+    Err(Error::TooLarge { what, count, limit })
 }

@@ -1,5 +1,6 @@
 //! The rooted forest under every tree of regions.
 
+use crate::error::check_size;
 use crate::{Error, MAX_VERTICES};
 
 /// A parent array in which children come before their parents, and each root is its own parent.
@@ -28,7 +29,7 @@ impl Forest {
     ///
     /// If a parent is before its child or is no node, or the nodes are too many.
     pub fn new(parents: Vec<u32>) -> Result<Self, Error> {
-        Error::check_size("nodes", parents.len() as u128, MAX_VERTICES)?;
+        check_size("nodes", parents.len() as u128, MAX_VERTICES)?;
         let len = parents.len() as u32;
         let wrong = |(node, &parent): (u32, &u32)| (parent < node) | (parent >= len);
         let nodes = || (0..len).zip(&parents);

@@ -1,5 +1,6 @@
 //! Explicit undirected graphs.
 
+use crate::error::{check_length, check_size};
 use crate::{Domain, Error, MAX_VERTICES, Topology};
 
 /// An undirected graph as a list of edges, at 8 bytes an edge. Loops and doubled edges may occur.
@@ -22,8 +23,8 @@ impl Graph {
     ///
     /// If an end is out of range, or the vertices or edges are too many for 32-bit indices.
     pub fn new(vertex_count: usize, edges: Vec<[u32; 2]>) -> Result<Self, Error> {
-        Error::check_size("vertices", vertex_count as u128, MAX_VERTICES)?;
-        Error::check_size("edges", edges.len() as u128, MAX_VERTICES)?;
+        check_size("vertices", vertex_count as u128, MAX_VERTICES)?;
+        check_size("edges", edges.len() as u128, MAX_VERTICES)?;
         let ends = edges.as_flattened();
         if let Some(end) = ends.iter().position(|&end| end as usize >= vertex_count) {
             return Err(Error::VertexOutOfRange {
@@ -50,7 +51,7 @@ impl Graph {
         targets: &[u32],
         vertex_count: Option<usize>,
     ) -> Result<Self, Error> {
-        Error::check_length("targets", sources.len(), targets.len())?;
+        check_length("targets", sources.len(), targets.len())?;
         let needed = || {
             sources
                 .iter()

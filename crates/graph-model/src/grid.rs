@@ -3,6 +3,7 @@
 use bitvec::vec::BitVec;
 use smallvec::SmallVec;
 
+use crate::error::{check_length, check_size};
 use crate::storage::Direction;
 use crate::{Connectivity, Domain, Error, MAX_VERTICES, Topology};
 
@@ -11,9 +12,9 @@ use crate::{Connectivity, Domain, Error, MAX_VERTICES, Topology};
 /// ```
 /// use graph_model::{Connectivity, Grid};
 /// let grid = Grid::new(&[3, 4], Connectivity::Faces)?;
-/// assert_eq!(grid.neighbours(4)[..], [0, 5, 8]);
+/// assert!(grid.neighbours(4).eq([0, 5, 8]));
 /// let cylinder = grid.with_periodic(&[false, true])?;
-/// assert_eq!(cylinder.neighbours(4)[..], [0, 5, 7, 8]);
+/// assert!(cylinder.neighbours(4).eq([0, 5, 7, 8]));
 /// # Ok::<(), graph_model::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ impl Grid {
         let count = shape
             .iter()
             .fold(1u128, |count, &side| count.saturating_mul(side as u128));
-        Error::check_size("pixels", count, MAX_VERTICES)?;
+        check_size("pixels", count, MAX_VERTICES)?;
         let mut extent = [1; 3];
         extent[3 - axes..].copy_from_slice(shape);
         let is_step = |step: &[isize; 3]| {
@@ -67,7 +68,7 @@ impl Grid {
     ///
     /// Unless there is one flag for each pixel.
     pub fn with_mask(self, mask: &[bool]) -> Result<Self, Error> {
-        Error::check_length("mask pixels", self.vertex_count(), mask.len())?;
+        check_length("mask pixels", self.vertex_count(), mask.len())?;
         Ok(self.retain(|vertex| mask[vertex]))
     }
 
@@ -97,7 +98,7 @@ impl Grid {
     ///
     /// Unless there is one flag for each axis.
     pub fn with_periodic(mut self, periodic: &[bool]) -> Result<Self, Error> {
-        Error::check_length("periodic flags", self.axes, periodic.len())?;
+        check_length("periodic flags", self.axes, periodic.len())?;
         for (axis, &flag) in (3 - self.axes..3).zip(periodic) {
             self.wraps[axis] = flag && self.extent[axis] > 2;
         }
@@ -157,11 +158,11 @@ impl Grid {
     }
 
     /// The neighbours of `vertex` that the mask keeps, in increasing order.
-    pub fn neighbours(&self, vertex: u32) -> SmallVec<[u32; 26]> {
-        let mut neighbours = SmallVec::new();
+    pub fn neighbours(&self, vertex: u32) -> impl ExactSizeIterator<Item = u32> + use<> {
+        let mut neighbours = SmallVec::<[u32; 26]>::new();
         self.for_each_neighbour(vertex, |neighbour| neighbours.push(neighbour));
         neighbours.sort_unstable();
-        neighbours
+        neighbours.into_iter()
     }
 
     /// The same graph without the axes of one pixel, if that makes its rows longer.
@@ -250,6 +251,10 @@ impl Grid {
 }
 
 impl Domain for Grid {
+    fn as_grid(&self) -> Option<&Grid> {
+        Some(self)
+    }
+
     fn vertex_count(&self) -> usize {
         self.vertex_count()
     }

@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 
+use crate::error::check_length;
 use crate::storage::WeighRun;
 use crate::weighted::check_grid;
 use crate::{Error, Grid, Key, Value, WeightedGraph, gaussian_gradient};
@@ -113,7 +114,7 @@ pub(crate) fn check_image(len: usize, channels: usize, grid: &Grid) -> Result<()
     if channels == 0 {
         return Err(Error::NoChannel);
     }
-    Error::check_length("values", grid.vertex_count().saturating_mul(channels), len)
+    check_length("values", grid.vertex_count().saturating_mul(channels), len)
 }
 
 fn grey<T: Value>(pixels: &[T], grid: Grid, weighting: Weighting) -> AnyWeightedGraph {

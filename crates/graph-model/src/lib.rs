@@ -16,10 +16,15 @@ mod ndarray_adapter;
 mod petgraph_adapter;
 mod regions;
 pub mod sort;
-#[doc(hidden)]
-pub mod storage;
+mod storage;
 mod value;
 mod weighted;
+
+#[cfg(feature = "ndarray")]
+pub use ndarray;
+#[cfg(feature = "petgraph")]
+pub use petgraph;
+pub use uf_core;
 
 pub use ancestors::Ancestors;
 pub use components::{connected_components, connected_components_with};
@@ -34,3 +39,11 @@ pub use image_graph::{AnyWeightedGraph, Weighting};
 pub use regions::Regions;
 pub use value::{Key, Value};
 pub use weighted::WeightedGraph;
+
+/// What Morpho's other crates need besides the API. It may change in any release, so they ask for
+/// exactly one version of this crate.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::error::{check_length, check_size};
+    pub use crate::storage::{Direction, GridKeys, Storage};
+}

@@ -3,6 +3,7 @@
 use petgraph::graph::UnGraph;
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeIndexable};
 
+use crate::error::check_size;
 use crate::{Error, Graph, MAX_VERTICES, Value, WeightedGraph};
 
 impl Graph {
@@ -14,7 +15,7 @@ impl Graph {
     ///
     /// If the graph is too large for 32-bit indices.
     pub fn from_petgraph<G: IntoEdgeReferences + NodeIndexable>(graph: G) -> Result<Self, Error> {
-        Error::check_size("vertices", graph.node_bound() as u128, MAX_VERTICES)?;
+        check_size("vertices", graph.node_bound() as u128, MAX_VERTICES)?;
         let ends =
             |edge: G::EdgeRef| [edge.source(), edge.target()].map(|end| graph.to_index(end) as u32);
         Self::new(

@@ -1,13 +1,12 @@
-//! How a [`WeightedGraph`](crate::WeightedGraph) holds its weights, for algorithms that read them
-//! in bulk. Weights are held as their [keys](crate::Value::key).
-//!
-//! This serves the `hierarchy` crate of the same version. It is no part of the stable interface.
+//! How a [`WeightedGraph`] holds its weights, for algorithms that read them
+//! in bulk. Weights are held as their [keys](Value::key).
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{Error, Graph, Grid, Key, MAX_VERTICES};
+use crate::error::check_size;
+use crate::{Error, Graph, Grid, Key, MAX_VERTICES, Value, WeightedGraph};
 
 /// The edges of a weighted graph.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,6 +15,13 @@ pub enum Storage<K> {
     Grid(GridKeys<K>),
     /// Those of an explicit graph, with a key for each.
     List(Graph, Vec<K>),
+}
+
+impl<K: Key> Storage<K> {
+    /// How `graph` holds its edges.
+    pub fn of<W: Value<Key = K>>(graph: &WeightedGraph<W>) -> &Self {
+        &graph.storage
+    }
 }
 
 /// One way in which the edges of a grid lead from their lower end to their higher one.
@@ -180,5 +186,5 @@ impl<K: Key> GridKeys<K> {
 /// Refuses a grid whose edges 32 bits cannot number as (pixel, direction).
 pub(crate) fn check_edge_count(grid: &Grid) -> Result<(), Error> {
     let edges = grid.vertex_count() as u128 * grid.directions().len() as u128;
-    Error::check_size("edges", edges, MAX_VERTICES)
+    check_size("edges", edges, MAX_VERTICES)
 }

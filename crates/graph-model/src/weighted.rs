@@ -1,5 +1,6 @@
 //! Graphs with a weight on each edge.
 
+use crate::error::{check_length, check_size};
 use crate::storage::{GridKeys, Storage, WeighRun, check_edge_count};
 use crate::{Error, Graph, Grid, MAX_VERTICES, Topology, Value};
 
@@ -17,7 +18,7 @@ use crate::{Error, Graph, Grid, MAX_VERTICES, Topology, Value};
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct WeightedGraph<W: Value> {
-    storage: Storage<W::Key>,
+    pub(crate) storage: Storage<W::Key>,
 }
 
 impl<W: Value> WeightedGraph<W> {
@@ -96,12 +97,6 @@ impl<W: Value> WeightedGraph<W> {
         self.for_each_weighted_edge(|_, weight| weights.push(weight));
         weights
     }
-
-    /// The weights as they are held.
-    #[doc(hidden)]
-    pub fn storage(&self) -> &Storage<W::Key> {
-        &self.storage
-    }
 }
 
 impl<W: Value> Topology for WeightedGraph<W> {
@@ -129,11 +124,11 @@ pub(crate) fn check_grid(grid: &Grid) -> Result<(), Error> {
 }
 
 fn check_vertex_count(count: usize) -> Result<(), Error> {
-    Error::check_size("vertices", count as u128, MAX_VERTICES / 2)
+    check_size("vertices", count as u128, MAX_VERTICES / 2)
 }
 
 fn check_weights<W: Value>(weights: &[W], edge_count: usize) -> Result<(), Error> {
-    Error::check_length("weights", edge_count, weights.len())?;
+    check_length("weights", edge_count, weights.len())?;
     let nan = weights.iter().position(|weight| weight.is_nan());
     nan.map_or(Ok(()), |edge| Err(Error::NanWeight(edge)))
 }

@@ -1,7 +1,9 @@
 //! Segments a noisy picture of three discs, and draws the regions as letters.
 
-use hierarchy::graph_model::{AnyWeightedGraph, Connectivity, Grid, Weighting, with_weights};
-use hierarchy::{Attribute, Error, watershed_hierarchy};
+use hierarchy::{
+    AnyWeightedGraph, Attribute, Connectivity, Error, Grid, Weighting, watershed_hierarchy,
+    with_weights,
+};
 
 const HEIGHT: usize = 24;
 const WIDTH: usize = 64;

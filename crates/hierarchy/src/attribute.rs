@@ -7,7 +7,7 @@ use crate::error::check_length;
 use crate::{AHEAD, Error, Hierarchy};
 
 /// How much a node of the binary partition tree holds when it overflows into its parent.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Attribute {
     /// The number of vertices.

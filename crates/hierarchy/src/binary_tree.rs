@@ -1,5 +1,6 @@
 //! The minimum spanning forest, and the binary partition tree by altitude ordering.
 
+use graph_model::internal::Storage;
 use graph_model::{Value, WeightedGraph};
 
 use crate::Hierarchy;
@@ -35,14 +36,14 @@ impl<W> SpanningForest<W> {
 /// [`binary_partition_tree`].
 ///
 /// ```
-/// use hierarchy::graph_model::{Graph, WeightedGraph};
+/// use hierarchy::{Graph, WeightedGraph};
 /// let triangle = Graph::new(3, vec![[0, 1], [1, 2], [2, 0]])?;
 /// let forest = hierarchy::minimum_spanning_forest(&WeightedGraph::new(&[4, 4, 1], triangle)?);
 /// assert_eq!(forest.edges(), [2, 0]);
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn minimum_spanning_forest<W: Value>(graph: &WeightedGraph<W>) -> SpanningForest<W> {
-    let basins = Basins::new(graph.storage(), Needs::TREE);
+    let basins = Basins::new(Storage::of(graph), Needs::TREE);
     let ids = basins.ids();
     let (tree, edges) = basins.traced_tree(Traced::All);
     SpanningForest {
@@ -61,7 +62,7 @@ pub fn minimum_spanning_forest<W: Value>(graph: &WeightedGraph<W>) -> SpanningFo
 /// Takes nearly linear time on a grid and O(m log n) on any graph, on all cores.
 ///
 /// ```
-/// use hierarchy::graph_model::{Graph, WeightedGraph};
+/// use hierarchy::{Graph, WeightedGraph};
 /// let path = Graph::new(4, vec![[0, 1], [1, 2], [2, 3]])?;
 /// let tree = hierarchy::binary_partition_tree(&WeightedGraph::new(&[3, 3, 1], path)?);
 /// assert_eq!(tree.parents(), [5, 5, 4, 4, 6, 6, 6]);
@@ -69,7 +70,7 @@ pub fn minimum_spanning_forest<W: Value>(graph: &WeightedGraph<W>) -> SpanningFo
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn binary_partition_tree<W: Value>(graph: &WeightedGraph<W>) -> Hierarchy<W> {
-    Basins::new(graph.storage(), Needs::TREE)
+    Basins::new(Storage::of(graph), Needs::TREE)
         .binary_tree()
         .finish(mask_of(graph))
 }

@@ -14,9 +14,9 @@ use crate::{Error, Hierarchy, quasi_flat_zones};
 /// [`range_hierarchy`] has no exception, and more levels.
 ///
 /// ```
-/// use hierarchy::graph_model::{Connectivity, Grid};
+/// use hierarchy::{Connectivity, Grid};
 /// let line = Grid::new(&[7], Connectivity::Faces)?;
-/// let zones = hierarchy::constrained_connectivity(&[0, 1, 2, 9, 12, 15, 18], 1, line.clone())?;
+/// let zones = hierarchy::constrained_connectivity(&[0, 1, 2, 9, 12, 15, 18], 1, &line)?;
 /// assert_eq!(zones.saliency(&line)?, [2.0, 2.0, 7.0, 7.0, 7.0, 7.0]);
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
@@ -27,7 +27,7 @@ use crate::{Error, Hierarchy, quasi_flat_zones};
 pub fn constrained_connectivity<T: Value>(
     pixels: &[T],
     channels: usize,
-    grid: Grid,
+    grid: &Grid,
 ) -> Result<Hierarchy<f64>, Error> {
     let zones = Zones::of_image(pixels, channels, grid)?;
     let mut altitudes = zones.ranges(pixels, channels);
@@ -48,9 +48,9 @@ pub fn constrained_connectivity<T: Value>(
 /// (ω, ω)-connected components. The arguments are those of [`constrained_connectivity`].
 ///
 /// ```
-/// use hierarchy::graph_model::{Connectivity, Grid};
+/// use hierarchy::{Connectivity, Grid};
 /// let line = Grid::new(&[7], Connectivity::Faces)?;
-/// let zones = hierarchy::range_hierarchy(&[0, 1, 2, 9, 12, 15, 18], 1, line.clone())?;
+/// let zones = hierarchy::range_hierarchy(&[0, 1, 2, 9, 12, 15, 18], 1, &line)?;
 /// assert_eq!(zones.saliency(&line)?, [2.0, 2.0, 18.0, 9.0, 9.0, 9.0]);
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
@@ -61,7 +61,7 @@ pub fn constrained_connectivity<T: Value>(
 pub fn range_hierarchy<T: Value>(
     pixels: &[T],
     channels: usize,
-    grid: Grid,
+    grid: &Grid,
 ) -> Result<Hierarchy<f64>, Error> {
     let zones = Zones::of_image(pixels, channels, grid)?;
     let ranges = zones.ranges(pixels, channels);
@@ -77,8 +77,8 @@ struct Zones {
 }
 
 impl Zones {
-    fn of_image<T: Value>(pixels: &[T], channels: usize, grid: Grid) -> Result<Self, Error> {
-        let graph = AnyWeightedGraph::from_image(pixels, channels, grid, Weighting::L1)?;
+    fn of_image<T: Value>(pixels: &[T], channels: usize, grid: &Grid) -> Result<Self, Error> {
+        let graph = AnyWeightedGraph::from_image(pixels, channels, grid.clone(), Weighting::L1)?;
         Ok(Self::new(graph))
     }
 

@@ -10,7 +10,7 @@ impl<A: Value> Hierarchy<A> {
     /// Every cut takes a few linear passes, and leaves the hierarchy as it is.
     ///
     /// ```
-    /// use hierarchy::graph_model::{Graph, WeightedGraph};
+    /// use hierarchy::{Graph, WeightedGraph};
     /// let path = Graph::new(4, vec![[0, 1], [1, 2], [2, 3]])?;
     /// let tree = hierarchy::binary_partition_tree(&WeightedGraph::new(&[2, 7, 2], path)?);
     /// assert_eq!(tree.cut_at(2.0)?.labels(), [1, 1, 2, 2]);

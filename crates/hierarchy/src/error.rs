@@ -6,7 +6,7 @@
 pub enum Error {
     /// A graph, an image or the length of an array is wrong.
     #[error(transparent)]
-    Graph(#[from] graph_model::Error),
+    Model(#[from] graph_model::Error),
     /// The caller's union-find refused an edge.
     #[error(transparent)]
     Union(#[from] uf_core::UnionError),
@@ -39,5 +39,5 @@ pub enum Error {
 
 /// Passes if an array of `what` has the `expected` length.
 pub(crate) fn check_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
-    Ok(graph_model::Error::check_length(what, expected, found)?)
+    Ok(graph_model::internal::check_length(what, expected, found)?)
 }

@@ -2,8 +2,7 @@
 
 use graph_model::{Forest, Grid, Key, Value, WeightedGraph};
 
-use crate::error::check_length;
-use crate::{Error, parallel};
+use crate::parallel;
 
 /// Nested partitions of a graph's vertices: a [`Forest`] with an altitude for each node.
 ///
@@ -12,67 +11,13 @@ use crate::{Error, parallel};
 /// A vertex that is masked out is a root too, and belongs to no region.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hierarchy<A> {
-    forest: Forest,
-    altitudes: Vec<A>,
-    leaf_count: usize,
-    mask: Option<Vec<bool>>,
+    pub(crate) forest: Forest,
+    pub(crate) altitudes: Vec<A>,
+    pub(crate) leaf_count: usize,
+    pub(crate) mask: Option<Vec<bool>>,
 }
 
 impl<A: Value> Hierarchy<A> {
-    /// Rebuilds a hierarchy from what its accessors of the same names return.
-    ///
-    /// # Errors
-    ///
-    /// If the arrays break one of the rules of the type.
-    pub fn from_parts(
-        parents: Vec<u32>,
-        altitudes: Vec<A>,
-        leaf_count: usize,
-        mask: Option<Vec<bool>>,
-    ) -> Result<Self, Error> {
-        check_length("altitudes", parents.len(), altitudes.len())?;
-        check_length("leaves", leaf_count, leaf_count.min(parents.len()))?;
-        check_length(
-            "mask flags",
-            leaf_count,
-            mask.as_ref().map_or(leaf_count, Vec::len),
-        )?;
-        let hierarchy = Self {
-            forest: Forest::new(parents)?,
-            altitudes,
-            leaf_count,
-            mask,
-        };
-        for (node, children) in hierarchy.child_counts(0).into_iter().enumerate() {
-            if let Some(fault) = hierarchy.fault(node, children) {
-                return Err(Error::Malformed { node, fault });
-            }
-        }
-        Ok(hierarchy)
-    }
-
-    fn fault(&self, node: usize, children: u32) -> Option<&'static str> {
-        let (is_leaf, altitude) = (node < self.leaf_count, self.altitudes[node]);
-        Some(match is_leaf {
-            true if children > 0 => "is a leaf with a child",
-            true if altitude != A::default() => "is a leaf whose altitude is not 0",
-            true if !self.contains(node) && !self.forest.is_root(node as u32) => {
-                "is masked out but has a parent"
-            }
-            false if children < 2 => "has fewer than two children",
-            false if altitude.is_nan() => "has the altitude NaN",
-            false if node > self.leaf_count && altitude < self.altitudes[node - 1] => {
-                "is lower than the node before it"
-            }
-            _ => return None,
-        })
-    }
-
-    /// Hands over the parents and the altitudes.
-    pub fn into_arrays(self) -> (Vec<u32>, Vec<A>) {
-        (self.forest.into_parents(), self.altitudes)
-    }
-
     /// The tree of nodes, with its upward and downward passes.
     pub fn forest(&self) -> &Forest {
         &self.forest

@@ -11,6 +11,7 @@ mod linkage;
 mod mean;
 pub mod najman_cousty_perret;
 mod parallel;
+mod parts;
 mod saliency;
 mod tuned;
 mod watershed;
@@ -18,6 +19,10 @@ mod watershed_hierarchy;
 mod zones;
 
 pub use graph_model;
+pub use graph_model::{
+    AnyWeightedGraph, Connectivity, Forest, Graph, Grid, Regions, Topology, Value, WeightedGraph,
+    Weighting, with_weights,
+};
 pub use uf_core;
 
 pub use crate::attribute::Attribute;
@@ -26,6 +31,7 @@ pub use crate::constrained::{constrained_connectivity, range_hierarchy};
 pub use crate::error::Error;
 pub use crate::hierarchy::Hierarchy;
 pub use crate::mean::mean_image;
+pub use crate::parts::Parts;
 pub use crate::watershed::{seeded_watershed, watershed_cut};
 pub use crate::watershed_hierarchy::{
     watershed_hierarchy, watershed_hierarchy_by, watershed_hierarchy_by_markers,

@@ -11,7 +11,7 @@ impl<A: Value> Hierarchy<A> {
     /// two children becomes several rows at its altitude.
     ///
     /// ```
-    /// use hierarchy::graph_model::{Graph, WeightedGraph};
+    /// use hierarchy::{Graph, WeightedGraph};
     /// let graph = WeightedGraph::new(&[5, 3], Graph::new(3, vec![[0, 1], [1, 2]])?)?;
     /// let rows = hierarchy::binary_partition_tree(&graph).to_linkage()?;
     /// assert_eq!(rows, [[1.0, 2.0, 3.0, 2.0], [0.0, 3.0, 5.0, 3.0]]);

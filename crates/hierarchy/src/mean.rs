@@ -9,7 +9,7 @@ use crate::error::check_length;
 /// interleaved channels. A pixel in no region keeps its value. Takes two passes.
 ///
 /// ```
-/// let regions = hierarchy::graph_model::Regions::renumber(vec![0, 0, 1, 9], 2);
+/// let regions = hierarchy::Regions::renumber(vec![0, 0, 1, 9], 2);
 /// assert_eq!(hierarchy::mean_image(&[1u8, 2, 7, 4], 1, &regions)?, [1.5, 1.5, 7.0, 4.0]);
 /// # Ok::<(), hierarchy::Error>(())
 /// ```

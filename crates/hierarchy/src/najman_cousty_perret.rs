@@ -6,7 +6,7 @@
 //! −1, and nothing recurses.
 //!
 //! ```
-//! use hierarchy::graph_model::{Connectivity, Grid, WeightedGraph};
+//! use hierarchy::{Connectivity, Grid, WeightedGraph};
 //! use hierarchy::najman_cousty_perret::kruskal;
 //!
 //! let graph = WeightedGraph::on_grid(&[1, 6, 2, 2], Grid::new(&[5], Connectivity::Faces)?)?;

@@ -14,7 +14,7 @@ impl<A: Value> Hierarchy<A> {
     /// Takes linear time, on all cores.
     ///
     /// ```
-    /// use hierarchy::graph_model::{Graph, WeightedGraph};
+    /// use hierarchy::{Graph, WeightedGraph};
     /// let triangle = Graph::new(3, vec![[0, 1], [1, 2], [2, 0]])?;
     /// let graph = WeightedGraph::new(&[1, 9, 4], triangle)?;
     /// assert_eq!(hierarchy::quasi_flat_zones(&graph).saliency(&graph)?, [1, 4, 4]);

@@ -1,5 +1,6 @@
 //! Watershed cuts, from the minima and from seeds.
 
+use graph_model::internal::Storage;
 use graph_model::{Regions, Topology, Value, WeightedGraph};
 use uf_core::{DisjointSets, UnionFind};
 
@@ -15,14 +16,14 @@ use crate::{AHEAD, Error, NONE, parallel};
 /// nearly linear time, on all cores.
 ///
 /// ```
-/// use hierarchy::graph_model::{Connectivity, Grid, WeightedGraph};
+/// use hierarchy::{Connectivity, Grid, WeightedGraph};
 /// let line = Grid::new(&[7], Connectivity::Faces)?;
 /// let graph = WeightedGraph::on_grid(&[0, 0, 0, 5, 5, 0], line)?;
 /// assert_eq!(hierarchy::watershed_cut(&graph).labels(), [1, 1, 1, 1, 1, 2, 2]);
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn watershed_cut<W: Value>(graph: &WeightedGraph<W>) -> Regions {
-    let (mut names, bound) = Basins::new(graph.storage(), Needs::CATCHMENTS).into_catchments();
+    let (mut names, bound) = Basins::new(Storage::of(graph), Needs::CATCHMENTS).into_catchments();
     parallel::update(&mut names, |vertex, name| match name {
         NONE if graph.contains(vertex as u32) => (bound + vertex) as u32,
         _ => name,
@@ -37,7 +38,7 @@ pub fn watershed_cut<W: Value>(graph: &WeightedGraph<W>) -> Regions {
 /// [`minimum_spanning_forest`](crate::minimum_spanning_forest).
 ///
 /// ```
-/// use hierarchy::graph_model::{Graph, WeightedGraph};
+/// use hierarchy::{Graph, WeightedGraph};
 /// let graph = WeightedGraph::new(&[1, 8, 2], Graph::new(5, vec![[0, 1], [1, 2], [2, 3]])?)?;
 /// assert_eq!(hierarchy::seeded_watershed(&graph, &[7, 0, 0, 3, 0])?, [7, 7, 3, 3, 0]);
 /// # Ok::<(), hierarchy::Error>(())
@@ -51,7 +52,7 @@ pub fn seeded_watershed<W: Value, L: Copy + Default + PartialEq>(
     seeds: &[L],
 ) -> Result<Vec<L>, Error> {
     check_length("seed labels", graph.vertex_count(), seeds.len())?;
-    let basins = Basins::new(graph.storage(), Needs::TREE);
+    let basins = Basins::new(Storage::of(graph), Needs::TREE);
     let ids = basins.ids();
     let (_, edges) = basins.traced_tree(Traced::All);
     let is_seed = |vertex: u32| seeds[vertex as usize] != L::default() && graph.contains(vertex);

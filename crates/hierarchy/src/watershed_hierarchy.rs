@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use graph_model::storage::Storage;
+use graph_model::internal::Storage;
 use graph_model::{Graph, Regions, Value, WeightedGraph};
 
 use crate::attribute::check_increasing;
@@ -31,7 +31,7 @@ pub fn watershed_hierarchy<W: Value>(
 /// Two regions merge at the lesser of their ranks, so basins without a marker are gone at 0.
 ///
 /// ```
-/// use hierarchy::graph_model::{Connectivity, Grid, WeightedGraph};
+/// use hierarchy::{Connectivity, Grid, WeightedGraph};
 /// let graph = WeightedGraph::on_grid(&[0, 9, 0, 4, 0], Grid::new(&[6], Connectivity::Faces)?)?;
 /// let basins = hierarchy::watershed_hierarchy_by_markers(&graph, &[1, 0, 2, 0, 0, 3])?;
 /// assert_eq!(basins.saliency(&graph)?, [0.0, 1.0, 0.0, 2.0, 0.0]);
@@ -67,7 +67,7 @@ pub fn watershed_hierarchy_by_markers<W: Value>(
 /// leaves are not read.
 ///
 /// ```
-/// use hierarchy::graph_model::{Connectivity, Grid, WeightedGraph};
+/// use hierarchy::{Connectivity, Grid, WeightedGraph};
 /// let graph = WeightedGraph::on_grid(&[0, 9, 0], Grid::new(&[4], Connectivity::Faces)?)?;
 /// let by_mass = hierarchy::watershed_hierarchy_by(&graph, |tree| {
 ///     let mut masses = vec![1.5, 1.0, 4.0, 2.0];
@@ -97,7 +97,7 @@ fn build<W: Value, E>(
     graph: &WeightedGraph<W>,
     attribute: impl FnOnce(&Hierarchy<W>, &Regions) -> Result<Vec<f64>, E>,
 ) -> Result<Hierarchy<f64>, E> {
-    let basins = Basins::new(graph.storage(), Needs::BOTH);
+    let basins = Basins::new(Storage::of(graph), Needs::BOTH);
     let (ids, (names, bound)) = (basins.ids(), basins.catchments());
     // Vertices without an edge stay leaves, and get no basin.
     let ((tree, edges), basins) = rayon::join(

@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use graph_model::internal::Storage;
 use graph_model::{Key, Value, WeightedGraph};
 
 use crate::hierarchy::{Tree, mask_of};
@@ -16,14 +17,14 @@ use crate::{Hierarchy, parallel};
 /// and takes a few more passes.
 ///
 /// ```
-/// use hierarchy::graph_model::{Graph, WeightedGraph};
+/// use hierarchy::{Graph, WeightedGraph};
 /// let path = Graph::new(4, vec![[0, 1], [1, 2], [2, 3]])?;
 /// let zones = hierarchy::quasi_flat_zones(&WeightedGraph::new(&[3, 3, 1], path)?);
 /// assert_eq!(zones.parents(), [5, 5, 4, 4, 5, 5]);
 /// # Ok::<(), hierarchy::Error>(())
 /// ```
 pub fn quasi_flat_zones<W: Value>(graph: &WeightedGraph<W>) -> Hierarchy<W> {
-    Basins::new(graph.storage(), Needs::TREE)
+    Basins::new(Storage::of(graph), Needs::TREE)
         .binary_tree()
         .canonize()
         .finish(mask_of(graph))

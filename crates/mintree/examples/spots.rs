@@ -18,7 +18,7 @@ fn main() -> Result<(), Error> {
     // The tree is built once and then asked several questions.
     let tree = mintree::max_tree(&image, &grid)?;
     let (leaves, dynamics, centroids) = (tree.leaves(), tree.dynamics(), tree.centroid()?);
-    let maxima = Vec::from_iter((0..tree.len()).filter(|&node| leaves[node]));
+    let maxima = Vec::from_iter((0..tree.node_count()).filter(|&node| leaves[node]));
     println!("{} maxima, of which these stand out:", maxima.len());
     for node in maxima.into_iter().filter(|&node| dynamics[node] > 15.0) {
         let ([_, y, x], level) = (centroids[node], tree.levels()[node]);

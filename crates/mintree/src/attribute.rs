@@ -190,7 +190,7 @@ impl<T: Value> ComponentTree<T> {
 
     /// The first node under each node. By the order of the nodes, it has the extreme level.
     pub(crate) fn summits(&self) -> Vec<u32> {
-        let mut summits = morpho_buffer::collect(0..self.len() as u32);
+        let mut summits = morpho_buffer::collect(0..self.node_count() as u32);
         self.forest
             .upward(&mut summits, |summit, &child| *summit = child.min(*summit));
         summits
@@ -202,7 +202,7 @@ impl<T: Value> ComponentTree<T> {
     }
 
     fn accumulate_own<A: Clone>(&self, empty: A, mut add: impl FnMut(&mut A, usize)) -> Vec<A> {
-        let mut values = morpho_buffer::filled(empty, self.len());
+        let mut values = morpho_buffer::filled(empty, self.node_count());
         for (vertex, &node) in self.node_map.iter().enumerate() {
             if node != MASKED {
                 add(&mut values[node as usize], vertex);

@@ -1,28 +1,10 @@
 //! The default way to build a tree.
 
-use graph_model::{Adjacency, Domain, Grid, Value};
+use graph_model::{Domain, Value};
 
 use crate::relief::Sorted;
 use crate::tiled::Tiled;
 use crate::{ComponentTree, Error, Polarity, hesselink};
-
-/// What a tree is built on: a [`Grid`], or the [`Adjacency`] of an explicit graph.
-///
-/// A [`Domain`] of your own needs only an empty `impl`.
-pub trait Space: Domain {
-    /// The grid that this is, if it is one. Its vertices then have positions.
-    fn as_grid(&self) -> Option<&Grid> {
-        None
-    }
-}
-
-impl Space for Adjacency {}
-
-impl Space for Grid {
-    fn as_grid(&self) -> Option<&Grid> {
-        Some(self)
-    }
-}
 
 /// Builds a component tree by the fastest method.
 ///
@@ -45,7 +27,7 @@ impl Space for Grid {
 /// Unless there is one value for each vertex.
 pub fn component_tree<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     polarity: Polarity,
 ) -> Result<ComponentTree<T>, Error> {
     ComponentTree::build(values, domain, polarity, |relief| {
@@ -64,7 +46,7 @@ pub fn component_tree<T: Value>(
 /// # Errors
 ///
 /// Unless there is one value for each vertex.
-pub fn max_tree<T: Value>(values: &[T], domain: &impl Space) -> Result<ComponentTree<T>, Error> {
+pub fn max_tree<T: Value>(values: &[T], domain: &impl Domain) -> Result<ComponentTree<T>, Error> {
     component_tree(values, domain, Polarity::Bright)
 }
 
@@ -73,6 +55,6 @@ pub fn max_tree<T: Value>(values: &[T], domain: &impl Space) -> Result<Component
 /// # Errors
 ///
 /// Unless there is one value for each vertex.
-pub fn min_tree<T: Value>(values: &[T], domain: &impl Space) -> Result<ComponentTree<T>, Error> {
+pub fn min_tree<T: Value>(values: &[T], domain: &impl Domain) -> Result<ComponentTree<T>, Error> {
     component_tree(values, domain, Polarity::Dark)
 }

@@ -8,7 +8,7 @@ use crate::{ComponentTree, Error, Rule};
 impl<T: Value> ComponentTree<T> {
     /// Whether each node is a leaf, and so a regional extremum.
     pub fn leaves(&self) -> Vec<bool> {
-        let mut leaves = vec![true; self.len()];
+        let mut leaves = vec![true; self.node_count()];
         self.forest.upward(&mut leaves, |leaf, _| *leaf = false);
         leaves
     }
@@ -78,7 +78,7 @@ impl<T: Value> ComponentTree<T> {
     pub fn extinction(&self, attribute: &[f64]) -> Result<Vec<f64>, Error> {
         const NONE: u32 = u32::MAX;
         self.check_per_node("attribute values", attribute)?;
-        let mut heirs = morpho_buffer::filled(NONE, self.len());
+        let mut heirs = morpho_buffer::filled(NONE, self.node_count());
         for (child, parent) in self.forest.links() {
             let heir = &mut heirs[parent];
             if *heir == NONE || attribute[child] > attribute[*heir as usize] {
@@ -108,7 +108,7 @@ impl<T: Value> ComponentTree<T> {
     pub fn keep_extrema(&self, count: usize, significance: &[f64]) -> Result<Vec<T>, Error> {
         self.check_per_node("significance values", significance)?;
         let mut keep = self.leaves();
-        let mut leaves: Vec<usize> = (0..self.len()).filter(|&node| keep[node]).collect();
+        let mut leaves: Vec<usize> = (0..self.node_count()).filter(|&node| keep[node]).collect();
         if count < leaves.len() {
             leaves.select_nth_unstable_by_key(count, |&leaf| ((-significance[leaf]).key(), leaf));
             leaves[count..].iter().for_each(|&leaf| keep[leaf] = false);

@@ -4,7 +4,7 @@ use graph_model::{Domain, Key, Value};
 
 use crate::rank_set::RankSet;
 use crate::relief::{KeyTree, Sorted};
-use crate::{ComponentTree, Error, Polarity, Space};
+use crate::{ComponentTree, Error, Polarity};
 
 /// The paper's ⊥.
 const NONE: u32 = u32::MAX;
@@ -29,7 +29,7 @@ const NONE: u32 = u32::MAX;
 /// Unless there is one value for each vertex.
 pub fn hesselink<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     polarity: Polarity,
 ) -> Result<ComponentTree<T>, Error> {
     ComponentTree::build(values, domain, polarity, |relief| {

@@ -17,8 +17,10 @@ mod relief;
 mod tiled;
 mod tree;
 
+pub use graph_model;
+
 pub use attribute::Attribute;
-pub use build::{Space, component_tree, max_tree, min_tree};
+pub use build::{component_tree, max_tree, min_tree};
 pub use error::Error;
 pub use filter::Rule;
 pub use geometry::BoundingBox;

@@ -4,7 +4,7 @@ use graph_model::{Domain, Key, Value};
 use uf_core::UnionFind;
 
 use crate::relief::{KeyTree, Sorted};
-use crate::{ComponentTree, Error, Polarity, Space};
+use crate::{ComponentTree, Error, Polarity};
 
 /// Builds a component tree with two union-finds, on one thread.
 ///
@@ -25,10 +25,10 @@ use crate::{ComponentTree, Error, Polarity, Space};
 /// Unless there is one value for each vertex, and the vertices fit a [`UnionFind`].
 pub fn najman_couprie<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     polarity: Polarity,
 ) -> Result<ComponentTree<T>, Error> {
-    graph_model::Error::check_size(
+    graph_model::internal::check_size(
         "vertices",
         domain.vertex_count() as u128,
         UnionFind::MAX_LEN,

@@ -9,7 +9,7 @@ use crate::Attribute::{Diameter, Height, Volume};
 use crate::Polarity::{Bright, Dark};
 use crate::relief::Oriented;
 use crate::tiled::Tiled;
-use crate::{Attribute, Error, Polarity, Rule, Space, component_tree};
+use crate::{Attribute, Domain, Error, Polarity, Rule, component_tree};
 
 /// Keeps the bright components of at least `size` vertices.
 ///
@@ -26,7 +26,7 @@ use crate::{Attribute, Error, Polarity, Rule, Space, component_tree};
 /// Unless there is one value for each vertex.
 pub fn area_opening<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     size: usize,
 ) -> Result<Vec<T>, Error> {
     by_area(values, domain, Bright, size)
@@ -35,7 +35,7 @@ pub fn area_opening<T: Value>(
 /// The dual of [`area_opening`], for dark components.
 pub fn area_closing<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     size: usize,
 ) -> Result<Vec<T>, Error> {
     by_area(values, domain, Dark, size)
@@ -48,7 +48,7 @@ pub fn area_closing<T: Value>(
 /// Unless `domain` is a grid, with one value for each pixel.
 pub fn diameter_opening<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     size: usize,
 ) -> Result<Vec<T>, Error> {
     by_attribute(values, domain, Bright, Diameter, size as f64)
@@ -57,7 +57,7 @@ pub fn diameter_opening<T: Value>(
 /// The dual of [`diameter_opening`], for dark components.
 pub fn diameter_closing<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     size: usize,
 ) -> Result<Vec<T>, Error> {
     by_attribute(values, domain, Dark, Diameter, size as f64)
@@ -73,7 +73,7 @@ pub fn diameter_closing<T: Value>(
 /// Unless there is one value for each vertex, and `least` is a number.
 pub fn height_opening<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     least: f64,
 ) -> Result<Vec<T>, Error> {
     by_attribute(values, domain, Bright, Height, least)
@@ -82,7 +82,7 @@ pub fn height_opening<T: Value>(
 /// The dual of [`height_opening`], for dark components.
 pub fn height_closing<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     least: f64,
 ) -> Result<Vec<T>, Error> {
     by_attribute(values, domain, Dark, Height, least)
@@ -97,7 +97,7 @@ pub fn height_closing<T: Value>(
 /// Unless there is one value for each vertex, and `least` is a number.
 pub fn volume_opening<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     least: f64,
 ) -> Result<Vec<T>, Error> {
     by_attribute(values, domain, Bright, Volume, least)
@@ -106,7 +106,7 @@ pub fn volume_opening<T: Value>(
 /// The dual of [`volume_opening`], for dark components.
 pub fn volume_closing<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     least: f64,
 ) -> Result<Vec<T>, Error> {
     by_attribute(values, domain, Dark, Volume, least)
@@ -114,7 +114,7 @@ pub fn volume_closing<T: Value>(
 
 fn by_area<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     polarity: Polarity,
     size: usize,
 ) -> Result<Vec<T>, Error> {
@@ -122,7 +122,7 @@ fn by_area<T: Value>(
     let Some((grid, tiled)) = grid.zip(grid.and_then(Tiled::for_grid)) else {
         return by_attribute(values, domain, polarity, Attribute::Area, size as f64);
     };
-    graph_model::Error::check_length("values", grid.vertex_count(), values.len())?;
+    graph_model::internal::check_length("values", grid.vertex_count(), values.len())?;
     let keys = (tiled.close)(&Oriented { values, polarity }, grid, size);
     // A key has the size of its value, so this reuses the memory.
     let restore = |(key, &value): (T::Key, &T)| {
@@ -143,7 +143,7 @@ fn by_area<T: Value>(
 
 fn by_attribute<T: Value>(
     values: &[T],
-    domain: &impl Space,
+    domain: &impl Domain,
     polarity: Polarity,
     attribute: Attribute,
     least: f64,

@@ -1,5 +1,6 @@
 //! Taking a tree apart into plain arrays, and checking them on the way back.
 
+use graph_model::internal::{check_length, check_size};
 use graph_model::{Connectivity, Error as ModelError, Forest, Grid, MAX_VERTICES, Value};
 
 use crate::{ComponentTree, Error, MASKED, Polarity};
@@ -68,19 +69,19 @@ impl<T: Value> ComponentTree<T> {
     }
 
     fn check_lengths(&self) -> Result<(), ModelError> {
-        ModelError::check_length("levels", self.forest.len(), self.levels.len())?;
-        ModelError::check_size("vertices", self.node_map.len() as u128, MAX_VERTICES)?;
+        check_length("levels", self.forest.len(), self.levels.len())?;
+        check_size("vertices", self.node_map.len() as u128, MAX_VERTICES)?;
         if let Some(shape) = &self.shape {
             let pixels = Grid::new(shape, Connectivity::Faces)?.vertex_count();
-            ModelError::check_length("pixels in the node map", pixels, self.node_map.len())?;
+            check_length("pixels in the node map", pixels, self.node_map.len())?;
         }
         let masked = self.node_map.iter().filter(|&&node| node == MASKED).count();
-        ModelError::check_length("masked values", masked, self.masked_values.len())
+        check_length("masked values", masked, self.masked_values.len())
     }
 
     fn check_nodes(&self) -> Result<(), Error> {
         let malformed = |node, fault| Error::Malformed { node, fault };
-        let mut has_vertex = vec![false; self.len()];
+        let mut has_vertex = vec![false; self.node_count()];
         for node in self.node_map.iter().filter(|&&node| node != MASKED) {
             let missing = || malformed(*node as usize, "is in the node map but not in the tree");
             *has_vertex.get_mut(*node as usize).ok_or_else(missing)? = true;

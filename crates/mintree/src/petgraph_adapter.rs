@@ -3,7 +3,7 @@
 use graph_model::{Adjacency, Domain, Graph, Value};
 use petgraph::visit::{IntoEdgeReferences, IntoNodeReferences, NodeIndexable, NodeRef};
 
-use crate::{ComponentTree, Error, Polarity, Space, component_tree};
+use crate::{ComponentTree, Error, Polarity, component_tree};
 
 /// The component tree of any `petgraph` graph, with `level` reading each vertex's weight.
 ///
@@ -61,5 +61,3 @@ impl Domain for WithVacancies {
         self.adjacency.for_each_neighbour(vertex, visit);
     }
 }
-
-impl Space for WithVacancies {}

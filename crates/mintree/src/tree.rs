@@ -4,7 +4,7 @@ use graph_model::{Forest, Key, Value};
 use rayon::prelude::*;
 
 use crate::relief::{KeyTree, Oriented, Relief};
-use crate::{Error, GRAIN, Space};
+use crate::{Domain, Error, GRAIN};
 
 /// In a node map, a vertex that is masked out or NaN.
 pub const MASKED: u32 = u32::MAX;
@@ -58,11 +58,11 @@ impl<T: Value> ComponentTree<T> {
     /// What all methods share: the check of the input, and the way to keys and back.
     pub(crate) fn build(
         values: &[T],
-        domain: &impl Space,
+        domain: &impl Domain,
         polarity: Polarity,
         method: impl FnOnce(&dyn Relief<T::Key>) -> KeyTree<T::Key>,
     ) -> Result<Self, Error> {
-        graph_model::Error::check_length("values", domain.vertex_count(), values.len())?;
+        graph_model::internal::check_length("values", domain.vertex_count(), values.len())?;
         let mut tree = method(&Oriented { values, polarity });
         tree.parents.shrink_to_fit();
         tree.keys.shrink_to_fit();
@@ -100,13 +100,8 @@ impl<T: Value> ComponentTree<T> {
     }
 
     /// The number of nodes.
-    pub fn len(&self) -> usize {
+    pub fn node_count(&self) -> usize {
         self.levels.len()
-    }
-
-    /// Whether there is no node, because no vertex is in the tree.
-    pub fn is_empty(&self) -> bool {
-        self.levels.is_empty()
     }
 
     /// The tree's structure, with its upward and downward passes.
@@ -166,9 +161,9 @@ impl<T: Value> ComponentTree<T> {
     }
 
     pub(crate) fn check_per_node<V>(&self, what: &'static str, items: &[V]) -> Result<(), Error> {
-        Ok(graph_model::Error::check_length(
+        Ok(graph_model::internal::check_length(
             what,
-            self.len(),
+            self.node_count(),
             items.len(),
         )?)
     }

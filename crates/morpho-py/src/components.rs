@@ -173,7 +173,7 @@ impl Components {
     /// The columns of [`table::regions`], after each component's first value in `image`.
     fn measure(&self, py: Python, image: Array, spacing: Vec<f64>) -> Result<Vec<Output>> {
         let values = image.values_in(self.inner.is_column_major())?;
-        graph_model::Error::check_length("values", self.voxels, values.len())?;
+        graph_model::internal::check_length("values", self.voxels, values.len())?;
         self.run(py, || {
             memory::require(self.inner.count(), table::ROW_BYTES)?;
             let table = self.inner.measure(&spacing)?;

@@ -83,7 +83,7 @@ impl Domain {
         let mut grid = grid.with_periodic(&periodic)?;
         if let Some(mask) = mask {
             let flags = mask.typed::<u8>()?;
-            graph_model::Error::check_length("mask flags", grid.vertex_count(), flags.len())?;
+            graph_model::internal::check_length("mask flags", grid.vertex_count(), flags.len())?;
             grid = mask.py().detach(|| grid.retain(|pixel| flags[pixel] != 0));
         }
         Ok(Self(Edges::Grid(grid)))
@@ -154,7 +154,7 @@ impl graph_model::Domain for Space<'_> {
     }
 
     fn contains(&self, vertex: u32) -> bool {
-        mintree::Space::as_grid(self).is_none_or(|grid| grid.contains(vertex))
+        self.as_grid().is_none_or(|grid| grid.contains(vertex))
     }
 
     fn for_each_neighbour(&self, vertex: u32, visit: impl FnMut(u32)) {
@@ -163,9 +163,7 @@ impl graph_model::Domain for Space<'_> {
             Self::List(list) => list.for_each_neighbour(vertex, visit),
         }
     }
-}
 
-impl mintree::Space for Space<'_> {
     fn as_grid(&self) -> Option<&Grid> {
         match self {
             Self::Grid(grid) => Some(grid),

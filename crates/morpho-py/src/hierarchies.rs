@@ -1,7 +1,7 @@
 //! Hierarchies of partitions, and their cuts.
 
 use graph_model::{Forest, Regions};
-use hierarchy::Hierarchy as Typed;
+use hierarchy::{Hierarchy as Typed, Parts};
 use pyo3::prelude::*;
 
 use crate::array::{Array, Output, Slice};
@@ -55,7 +55,10 @@ impl Hierarchy {
             let grid = domain.as_grid().ok().filter(|grid| grid.is_masked());
             let mask = grid.map(|grid| (0..leaves as u32).map(|at| grid.contains(at)).collect());
             Ok(each!(Slice, altitudes, altitudes => {
-                Typed::from_parts(parents, memory::copy(altitudes)?, leaves, mask)?.into()
+                let mut parts = Parts::default();
+                (parts.parents, parts.altitudes) = (parents, memory::copy(altitudes)?);
+                (parts.leaf_count, parts.mask) = (leaves, mask);
+                Typed::from_parts(parts)?.into()
             }))
         })
     }
@@ -69,7 +72,7 @@ impl Hierarchy {
         every_zone: bool,
         threads: Threads,
     ) -> Result<Self> {
-        let (values, grid) = (image.values()?, domain.as_grid()?.clone());
+        let (values, grid) = (image.values()?, domain.as_grid()?);
         memory::require(8 * grid.vertex_count() + 2 * domain.edge_bound(), 8)?;
         threads.run(image.py(), values.len(), || {
             let built = each!(Slice, values, values => match every_zone {

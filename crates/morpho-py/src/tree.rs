@@ -43,13 +43,14 @@ impl Tree {
         pixel_bytes: usize,
         work: impl FnOnce() -> Result<R> + Send,
     ) -> Result<R> {
-        let (nodes, pixels) = each!(AnyTree, &self.0, tree => (tree.len(), tree.node_map().len()));
+        let (nodes, pixels) =
+            each!(AnyTree, &self.0, tree => (tree.node_count(), tree.node_map().len()));
         memory::require(nodes * NODE_BYTES + pixels * pixel_bytes, 1)?;
         threads.run(py, pixels, work)
     }
 
     fn level_bytes(&self) -> usize {
-        each!(AnyTree, &self.0, tree => size_of_val(tree.levels()) / tree.len().max(1))
+        each!(AnyTree, &self.0, tree => size_of_val(tree.levels()) / tree.node_count().max(1))
     }
 }
 

@@ -107,7 +107,7 @@ impl Comparison<'_> {
     fn image(&mut self, image: &Image, weighting: Weighting) -> Result<()> {
         let pixels = Array::new(&image.values, &[self.grid.vertex_count(), image.channels]);
         if image.channels == 1 {
-            let ours = constrained_connectivity(&image.values, 1, self.grid.clone())?;
+            let ours = constrained_connectivity(&image.values, 1, &self.grid)?;
             let theirs = self.ask::<f64>("constrained", &[&pixels], json!({}))?;
             ensure!(
                 ours.saliency(&self.grid)? == theirs[0],

@@ -85,7 +85,7 @@ fn with_higra<T: Pixel>(peers: &mut Peers, image: &Image<T>, polarity: Polarity)
     );
 
     let mut random = fastrand::Rng::with_seed(2);
-    let keep: Vec<bool> = (0..tree.len()).map(|_| random.u8(..) > 20).collect();
+    let keep: Vec<bool> = (0..tree.node_count()).map(|_| random.u8(..) > 20).collect();
     let flags = Array::new(&bytes(&keep), &[keep.len()]);
     let theirs = peers
         .call("tree.higra_filters", &[&array, &flags], keywords)?

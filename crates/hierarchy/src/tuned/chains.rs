@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable;
 
 use graph_model::Key;
-use graph_model::storage::Storage;
+use graph_model::internal::Storage;
 
 use super::Traced;
 use super::ids::Ids;

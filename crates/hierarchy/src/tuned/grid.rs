@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use graph_model::Key;
-use graph_model::storage::{Direction, GridKeys};
+use graph_model::internal::{Direction, GridKeys};
 
 use super::Wanted;
 use super::level::{Level, Needs};

@@ -1,6 +1,6 @@
 //! Numbers for edges that follow edge order and need no table.
 
-use graph_model::storage::{Direction, Storage};
+use graph_model::internal::{Direction, Storage};
 use graph_model::{Graph, Grid, Key, Topology};
 
 use super::marks::Marks;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use graph_model::Key;
-use graph_model::storage::Storage;
+use graph_model::internal::Storage;
 
 use super::grid;
 use super::ids::Ids;

@@ -24,7 +24,7 @@ mod rounds;
 use std::ops::Range;
 
 use graph_model::Key;
-use graph_model::storage::Storage;
+use graph_model::internal::Storage;
 
 use self::ids::Ids;
 pub(crate) use self::level::Needs;

@@ -74,7 +74,7 @@ fn nan_is_masked_out_and_infinities_are_values() {
             quasi_flat_zones(&line(&pixels)).cut_into(1).labels(),
             labels
         );
-        let zones = constrained_connectivity(&pixels, 1, grid(&[3])).unwrap();
+        let zones = constrained_connectivity(&pixels, 1, &grid(&[3])).unwrap();
         assert_eq!(zones.cut_at(infinity).unwrap().labels(), labels);
     }
     let graph = line(&[infinity, infinity, 0.0, -0.0, -infinity, -infinity]);
@@ -117,7 +117,7 @@ fn integers_that_floats_would_round_are_cut_exactly() {
 #[test]
 fn bad_arguments_are_typed_errors() {
     let graph = path(&[0u16, 9, 0]);
-    let is_length = |error| matches!(error, Error::Graph(graph_model::Error::Length { .. }));
+    let is_length = |error| matches!(error, Error::Model(graph_model::Error::Length { .. }));
     assert!(is_length(seeded_watershed(&graph, &[1, 2]).unwrap_err()));
     assert!(is_length(
         watershed_hierarchy_by_markers(&graph, &[1]).unwrap_err()
@@ -136,8 +136,14 @@ fn bad_arguments_are_typed_errors() {
         mean_image(&[1u8; 5], 1, &tree.finest_cut()).unwrap_err()
     ));
 
-    let apart = Hierarchy::from_parts(vec![0, 1], vec![0u16; 2], 2, None).unwrap();
+    let two_nodes = |parents: [u32; 2], altitudes: [u16; 2], leaf_count| {
+        let mut parts = hierarchy::Parts::default();
+        (parts.parents, parts.altitudes) = (parents.into(), altitudes.into());
+        parts.leaf_count = leaf_count;
+        Hierarchy::from_parts(parts)
+    };
+    let apart = two_nodes([0, 1], [0, 0], 2).unwrap();
     assert_eq!(apart.saliency(&grid(&[2])), Err(Error::ForeignEdge(0, 1)));
-    let lone_child = Hierarchy::from_parts(vec![1, 1], vec![0u16, 3], 1, None);
+    let lone_child = two_nodes([1, 1], [0, 3], 1);
     assert!(matches!(lone_child, Err(Error::Malformed { node: 1, .. })));
 }

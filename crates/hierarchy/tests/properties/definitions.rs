@@ -19,13 +19,12 @@ fn sample(seed: u64) -> (WeightedGraph<i8>, Plain) {
 
 /// Asserts the rules of the type, and that no inner node is at its parent's altitude.
 fn assert_canonical<A: Value>(tree: &Hierarchy<A>) {
-    let (parents, altitudes) = tree.clone().into_arrays();
+    let altitudes = tree.altitudes();
     for (child, parent) in tree.forest().links() {
         assert!(child < tree.leaf_count() || altitudes[child] < altitudes[parent]);
     }
-    let mask = tree.mask().map(<[bool]>::to_vec);
     assert_eq!(
-        Hierarchy::from_parts(parents, altitudes, tree.leaf_count(), mask).as_ref(),
+        Hierarchy::from_parts(tree.clone().into_parts()).as_ref(),
         Ok(tree)
     );
 }
@@ -269,11 +268,11 @@ fn constrained_zones_are_the_greatest_within_a_range() {
                     .any(|lake| edge.ends.iter().all(|end| lake.vertices.contains(end)))
             })
         };
-        let tree = range_hierarchy(&pixels, channels, grid.clone()).unwrap();
+        let tree = range_hierarchy(&pixels, channels, &grid).unwrap();
         assert_levels(&tree, (0..18).map(f64::from), |omega| {
             union_of(&|lake| range(lake) <= omega)
         });
-        let tree = constrained_connectivity(&pixels, channels, grid).unwrap();
+        let tree = constrained_connectivity(&pixels, channels, &grid).unwrap();
         assert_levels(&tree, (0..18).map(f64::from), |alpha| {
             union_of(&|lake| match lake.overflow {
                 Some(overflow) => range(lake) <= alpha && range(lake) < overflow,

@@ -82,6 +82,7 @@ fn nan_splits_the_domain_and_passes_through() {
     assert!(
         mintree::min_tree(&[f32::NAN; 3], &grid(&[3]))
             .unwrap()
+            .forest()
             .is_empty()
     );
 }

@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 use mintree::Polarity::{Bright, Dark};
-use mintree::{ComponentTree, Connectivity, Graph, Grid, Space, Value};
+use mintree::{ComponentTree, Connectivity, Domain, Graph, Grid, Value};
 
 use crate::oracle::{self, Sample, for_seeds, random_grid};
 
-fn check<T: Value>(values: &[T], domain: &impl Space) {
+fn check<T: Value>(values: &[T], domain: &impl Domain) {
     for polarity in [Bright, Dark] {
         let nodes = oracle::nodes(values, domain, polarity);
         for tree in [

@@ -87,7 +87,7 @@ impl Segment {
             })
         };
         let outcome = if self.method.by() == By::Range {
-            let tree = dispatch!(image.values(), pixels => constrained_connectivity(pixels, channels, grid.clone()));
+            let tree = dispatch!(image.values(), pixels => constrained_connectivity(pixels, channels, grid));
             self.method.read(&tree?, saliency)?
         } else if seeds.is_none() || saliency.is_some() {
             with_weights!(graph()?, graph => self.method.apply(&graph, saliency))?

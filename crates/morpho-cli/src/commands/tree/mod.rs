@@ -76,7 +76,10 @@ impl Tree {
         }
         outputs.commit()?;
 
-        let (nodes, roots) = (tree.len() as u64, tree.forest().roots().count() as u64);
+        let (nodes, roots) = (
+            tree.node_count() as u64,
+            tree.forest().roots().count() as u64,
+        );
         let leaves = tree.leaves().into_iter().filter(|&leaf| leaf).count();
         let depth = tree.depth().into_iter().max().unwrap_or(0);
         let extrema = match (tree.polarity(), leaves) {
@@ -105,7 +108,7 @@ fn save_nodes<T: Value>(tree: &ComponentTree<T>, path: &Path) -> Result<Pending>
     let (leaves, centroids, boxes) = (tree.leaves(), tree.centroid()?, tree.bounding_box()?);
 
     let mut csv = Csv::create(path, &columns)?;
-    csv.rows(tree.len(), &|node, row| {
+    csv.rows(tree.node_count(), &|node, row| {
         row.integer(node);
         row.integer(tree.parents()[node]);
         row.value(tree.levels()[node]);
