@@ -1,39 +1,13 @@
-//! Edge lists as the input of a command, and the tables that stand for label images then.
+//! The tables that stand for a label image when the input is an edge list.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
-use morpho_io::edge_list::{self, EdgeList, Vertices};
+use morpho_io::edge_list::{self, Vertices};
 
-use crate::console::Console;
 use crate::csv::Csv;
-use crate::input::Input;
 use crate::outputs::Outputs;
-
-/// The flags that say how to read an edge list.
-#[derive(clap::Args)]
-pub struct EdgeInput {
-    /// The encoding of an edge list, such as windows-1251 [default: detected].
-    #[arg(long, value_name = "NAME", help_heading = "Input")]
-    encoding: Option<String>,
-}
-
-impl EdgeInput {
-    /// Whether the command is to read an edge list, and not an image.
-    pub fn applies_to(&self, input: &Input) -> bool {
-        !input.has_image_flags()
-            && (self.encoding.is_some() || edge_list::is_edge_list(&input.path))
-    }
-
-    /// Reads a list, and passes on what had to be assumed.
-    pub fn read(&self, path: &Path, console: &Console) -> Result<EdgeList> {
-        let mut options = edge_list::Options::default();
-        options.encoding = self.encoding.clone();
-        let list = console.during("reading", || edge_list::read(path, &options))?;
-        list.notices.iter().for_each(|text| console.notice(text));
-        Ok(list)
-    }
-}
+use crate::region_files::RegionFiles;
 
 /// Refuses the first of these flags that was given.
 pub fn refuse_image_flags(flags: &[(&str, bool)]) -> Result<()> {
@@ -51,16 +25,12 @@ pub struct VertexTables<'a> {
 }
 
 impl<'a> VertexTables<'a> {
-    /// Checks the paths before the work.
-    pub fn check(
-        labels: &'a Option<PathBuf>,
-        sizes: &'a Option<PathBuf>,
-        inputs: &[&Path],
-    ) -> Result<Self> {
+    /// Checks the paths before the work, against the edge list and any table of seeds.
+    pub fn check(files: &'a RegionFiles, seeds: Option<&Path>) -> Result<Self> {
+        let (labels, sizes) = (&files.output, &files.table);
         for path in labels.iter().chain(sizes) {
-            inputs
-                .iter()
-                .try_for_each(|input| morpho_io::check_output(path, input))?;
+            let mut inputs = [files.input.path.as_path()].into_iter().chain(seeds);
+            inputs.try_for_each(|input| morpho_io::check_output(path, input))?;
             let is_csv = |extension: &std::ffi::OsStr| {
                 ["csv", "txt"]
                     .iter()

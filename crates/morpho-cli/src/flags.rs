@@ -1,10 +1,23 @@
 //! The kinds of value that several flags take.
 
+use std::fmt;
 use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use graph_model::Connectivity;
 use morpho_io::Metadata;
+
+/// Flags that contradict each other, whatever the input is. Like clap's errors, it exits with 2.
+#[derive(Debug)]
+pub struct Misuse(pub String);
+
+impl fmt::Display for Misuse {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Misuse {}
 
 /// The names of an image's axes, slowest first.
 pub fn axis_names(axes: usize) -> &'static [&'static str] {
@@ -64,6 +77,12 @@ pub fn number(text: &str) -> Result<f64, String> {
 pub fn non_negative(text: &str) -> Result<f64, String> {
     let number = Some(number(text)?).filter(|number| *number >= 0.0);
     number.ok_or("it must be 0 or more".into())
+}
+
+/// Parses a whole number that is 1 or more.
+pub fn count(text: &str) -> Result<usize, &'static str> {
+    let count = text.parse().ok().filter(|&count| count > 0);
+    count.ok_or("it must be a whole number, 1 or more")
 }
 
 /// The value of `--connectivity`.

@@ -1,10 +1,11 @@
-//! The image that a command reads, and the flags that say how.
+//! The images that a command reads, and the flags that say how.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
-use morpho_io::{ErrorKind, Metadata, RawType, ReadOptions, Reader, edge_list};
+use graph_model::{Grid, Value};
+use morpho_io::{ErrorKind, Metadata, RawType, ReadOptions, Reader, dispatch, edge_list};
 
 use crate::console::{Console, by};
 use crate::flags::PerAxis;
@@ -42,64 +43,61 @@ pub struct Input {
 impl Input {
     /// Opens the input, and passes on its reader's notices.
     pub fn open(&self, console: &Console) -> Result<Reader> {
-        self.open_with(&self.options(), console)
+        Ok(self.open_with([], console)?.0)
     }
 
-    /// Like [`open`](Self::open), but `--channel` and `--time` may be meant for `other` alone.
-    pub fn open_before(&self, other: Option<&Path>, console: &Console) -> Result<Reader> {
-        let counts = |path: &Path| {
-            let reader = morpho_io::open(path, &ReadOptions::default()).ok()?;
-            Some([reader.metadata().channels(), reader.metadata().times()])
-        };
-        let mut options = self.options();
-        if self.channel.or(self.time).is_some()
-            && let Some(theirs) = other.and_then(counts)
-        {
-            let own = counts(&self.path).unwrap_or([1; 2]);
-            let applies = |axis: usize| own[axis] > 1 || theirs[axis] == 1;
-            options.channel = self.channel.filter(|_| applies(0));
-            options.time = self.time.filter(|_| applies(1));
+    /// Opens the input and those of the `others` that are given, such as a mask or an intensity
+    /// image. They must all have one shape.
+    ///
+    /// `--channel` and `--time` hold for each file that has several, or for the input if none has.
+    pub fn open_with<const N: usize>(
+        &self,
+        others: [Option<&Path>; N],
+        console: &Console,
+    ) -> Result<(Reader, [Option<Reader>; N])> {
+        let mut files = vec![self.open_main()?];
+        for path in others.into_iter().flatten() {
+            files.push(self.open_other(path, &files[0])?);
         }
-        self.open_with(&options, console)
+        let channels = share_out(self.channel, &files, Metadata::channels);
+        let times = share_out(self.time, &files, Metadata::times);
+        for ((file, channel), time) in files.iter_mut().zip(channels).zip(times) {
+            if channel.or(time).is_some() {
+                let options = file.options.clone().channel(channel).time(time);
+                *file = File::open(file.path, options)?;
+            }
+            let notices = file.reader.notices().iter();
+            notices.for_each(|text| console.notice(text));
+        }
+        let mut readers = files.into_iter().map(|file| file.reader);
+        let main = readers.next().expect("the input is the first");
+        Ok((main, others.map(|path| path.and_then(|_| readers.next()))))
     }
 
-    fn open_with(&self, options: &ReadOptions, console: &Console) -> Result<Reader> {
-        let reader = morpho_io::open(&self.path, options).map_err(|error| match error.kind() {
+    /// Whether a flag was given that only an image can use.
+    pub fn has_image_flags(&self) -> bool {
+        self.channel.or(self.time).is_some() || self.raw_shape.is_some()
+    }
+
+    fn open_main(&self) -> Result<File<'_>> {
+        File::open(&self.path, self.raw_options()).map_err(|error| match error.kind() {
             ErrorKind::UnknownFormat if edge_list::is_edge_list(&self.path) => anyhow!(
                 "{}: this is an edge list, which only `label` and `segment` take",
                 self.path.display()
             ),
             _ => error.into(),
-        })?;
-        reader
-            .notices()
-            .iter()
-            .for_each(|text| console.notice(text));
-        Ok(reader)
+        })
     }
 
-    /// Opens a second image of the input's shape, such as a mask or an intensity image.
-    ///
-    /// The input's flags apply to it only where it needs them.
-    pub fn open_beside(&self, path: &Path, shape: &[usize], console: &Console) -> Result<Reader> {
-        let mut options = self.options();
-        let reader = match morpho_io::open(path, &ReadOptions::default()) {
+    /// The flags for headerless values hold for another file only if it has no known header.
+    fn open_other<'a>(&self, path: &'a Path, main: &File) -> Result<File<'a>> {
+        let file = match File::open(path, ReadOptions::default()) {
             Err(error) if matches!(error.kind(), ErrorKind::UnknownFormat) => {
-                (options.channel, options.time) = (None, None);
-                morpho_io::open(path, &options)?
+                File::open(path, self.raw_options())?
             }
-            Err(error) => return Err(error.into()),
-            Ok(plain) => {
-                options.channel = self.channel.filter(|_| plain.metadata().channels() > 1);
-                options.time = self.time.filter(|_| plain.metadata().times() > 1);
-                (options.raw_shape, options.raw_type) = (None, None);
-                match options.channel.or(options.time) {
-                    Some(_) => morpho_io::open(path, &options)?,
-                    None => plain,
-                }
-            }
+            opened => opened?,
         };
-        let found = reader.metadata().shape();
+        let [found, shape] = [&file, main].map(|file| file.reader.metadata().shape());
         ensure!(
             found == shape,
             "{} has the shape {}, but {} has {}",
@@ -108,25 +106,51 @@ impl Input {
             self.path.display(),
             by(shape),
         );
-        reader
-            .notices()
+        Ok(file)
+    }
+
+    fn raw_options(&self) -> ReadOptions {
+        match self.raw_shape.as_ref().zip(self.raw_type) {
+            Some((PerAxis(shape), stored)) => ReadOptions::default().raw(shape, stored),
+            None => ReadOptions::default(),
+        }
+    }
+}
+
+/// An open image, with what it takes to open it again.
+struct File<'a> {
+    path: &'a Path,
+    options: ReadOptions,
+    reader: Reader,
+}
+
+impl<'a> File<'a> {
+    fn open(path: &'a Path, options: ReadOptions) -> Result<Self, morpho_io::Error> {
+        let reader = morpho_io::open(path, &options)?;
+        Ok(Self {
+            path,
+            options,
+            reader,
+        })
+    }
+}
+
+/// Gives a choice to each file whose `count` is above 1, or to the first if there is none.
+fn share_out(
+    choice: Option<usize>,
+    files: &[File],
+    count: fn(&Metadata) -> usize,
+) -> Vec<Option<usize>> {
+    let has_several = |file: &File| count(file.reader.metadata()) > 1;
+    let mut choices = Vec::from_iter(
+        files
             .iter()
-            .for_each(|text| console.notice(text));
-        Ok(reader)
+            .map(|file| choice.filter(|_| has_several(file))),
+    );
+    if choices.iter().all(Option::is_none) {
+        choices[0] = choice;
     }
-
-    /// Whether a flag was given that only an image can use.
-    pub fn has_image_flags(&self) -> bool {
-        self.channel.or(self.time).is_some() || self.raw_shape.is_some()
-    }
-
-    fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        (options.channel, options.time) = (self.channel, self.time);
-        options.raw_shape = self.raw_shape.clone().map(|shape| shape.0);
-        options.raw_type = self.raw_type;
-        options
-    }
+    choices
 }
 
 /// Says that a colour image will be read as its luminance, if it is one.
@@ -137,6 +161,18 @@ pub fn note_luminance(path: &Path, metadata: &Metadata, console: &Console) {
             path.display()
         ));
     }
+}
+
+/// Keeps the voxels at which some sample of `mask` is a number other than 0.
+pub fn masked(grid: Grid, mask: &mut Reader) -> Result<Grid> {
+    fn is_set<T: Value>(sample: &T) -> bool {
+        *sample != T::default() && !sample.is_nan()
+    }
+    let mask = mask.read_all()?;
+    let samples = if mask.is_rgb() { 3 } else { 1 };
+    Ok(dispatch!(mask.values(), values => {
+        grid.retain(|voxel| values[voxel * samples..][..samples].iter().any(is_set))
+    }))
 }
 
 /// Cuts the first axis into slabs of about so many voxels, and of at least one slice.

@@ -8,10 +8,10 @@ mod flags;
 mod input;
 mod outputs;
 mod preview;
+mod region_files;
 mod regions;
 mod relief;
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -19,6 +19,7 @@ use clap::Parser;
 
 use crate::commands::Command;
 use crate::console::Console;
+use crate::flags::Misuse;
 
 /// Label, measure, filter and segment images and volumes.
 ///
@@ -32,8 +33,8 @@ struct Morpho {
     #[command(flatten)]
     console: Console,
     /// Use this many threads instead of all cores.
-    #[arg(long, global = true, value_name = "N", help_heading = "General")]
-    threads: Option<NonZeroUsize>,
+    #[arg(long, global = true, value_name = "N", value_parser = flags::count, help_heading = "General")]
+    threads: Option<usize>,
 }
 
 const EXAMPLES: &str = "\
@@ -47,14 +48,14 @@ fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::to_stderr("error", format_args!("{error:#}"));
-            ExitCode::FAILURE
+            ExitCode::from(if error.is::<Misuse>() { 2 } else { 1 })
         }
     }
 }
 
 fn run(morpho: Morpho) -> Result<()> {
     outputs::clean_up_on_interrupt()?;
-    let threads = morpho.threads.map_or(0, usize::from);
+    let threads = morpho.threads.unwrap_or(0);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
     pool.build_global()?;
     morpho.command.run(&morpho.console)

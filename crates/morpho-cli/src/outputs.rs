@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
-use morpho_io::{Pending, Reader};
+use morpho_io::{Metadata, Pending, Reader, WritePlan};
+
+use crate::console::Console;
 
 /// The finished outputs of a command, which stay hidden until they are committed.
 pub struct Outputs(Vec<Pending>);
@@ -42,6 +44,23 @@ impl Outputs {
     pub fn commit(self) -> Result<()> {
         Ok(morpho_io::commit_all(self.0)?)
     }
+}
+
+/// Refuses an image that the path's format cannot hold, and says so if it would lose `--spacing`.
+pub fn plan(
+    path: &Path,
+    metadata: &Metadata,
+    has_spacing_flag: bool,
+    console: &Console,
+) -> Result<WritePlan> {
+    let plan = WritePlan::new(path, metadata)?;
+    if has_spacing_flag && !plan.keeps_spacing() {
+        console.notice(format_args!(
+            "{} has no room for --spacing; .tif, .nrrd and .zarr keep it",
+            path.display()
+        ));
+    }
+    Ok(plan)
 }
 
 /// The folder that a path names an entry of.

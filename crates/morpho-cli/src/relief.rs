@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use mintree::{Connectivity, Grid, Polarity};
-use morpho_io::{Metadata, Reader, Values, dispatch};
+use morpho_io::{Metadata, Reader, Values};
 
 use crate::console::Console;
 use crate::flags::{self, Neighbours};
-use crate::input::{Input, note_luminance};
+use crate::input::{Input, masked, note_luminance};
 use crate::outputs::Outputs;
 
 /// The flags that say which component tree is meant.
@@ -44,15 +44,14 @@ impl Relief {
     }
 
     pub fn open(&self, console: &Console) -> Result<Source> {
-        let image = self.input.open(console)?;
+        let (image, [mask]) = self.input.open_with([self.mask.as_deref()], console)?;
         note_luminance(&self.input.path, image.metadata(), console);
         let shape = image.metadata().shape();
         let connectivity =
             flags::connectivity(self.connectivity, shape.len(), Connectivity::Faces)?;
-        let open_mask = |path: &PathBuf| self.input.open_beside(path, shape, console);
         Ok(Source {
             grid: Grid::new(shape, connectivity)?,
-            mask: self.mask.as_ref().map(open_mask).transpose()?,
+            mask,
             image,
         })
     }
@@ -80,16 +79,4 @@ impl Source {
             Ok((self.image.read_all()?.into_luminance().into_values(), grid))
         })
     }
-}
-
-/// Keeps the voxels at which some sample of `mask` is a number other than 0.
-fn masked(grid: Grid, mask: &mut Reader) -> Result<Grid> {
-    fn is_set<T: mintree::Value>(sample: &T) -> bool {
-        *sample != T::default() && !sample.is_nan()
-    }
-    let mask = mask.read_all()?;
-    let samples = if mask.is_rgb() { 3 } else { 1 };
-    Ok(dispatch!(mask.values(), values => {
-        grid.retain(|voxel| values[voxel * samples..][..samples].iter().any(is_set))
-    }))
 }

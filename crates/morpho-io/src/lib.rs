@@ -51,11 +51,19 @@ struct Readme;
 pub use array::{Array, Values};
 pub use dtype::{Dtype, Element};
 pub use error::{Error, ErrorKind};
-pub use formats::Format;
 pub use formats::raw::RawType;
+pub use formats::{Format, WritePlan};
 pub use memory::available_memory;
 pub use metadata::Metadata;
 pub use output::{OutputFile, Pending, commit_all, remove_pending};
 pub use overlap::check_output;
 pub use reader::{ReadOptions, Reader, open};
 pub use writer::{Writer, write};
+
+/// Handles can move to another thread, and all else can be shared.
+const _: () = {
+    const fn moves<T: Send>() {}
+    const fn is_shared<T: Send + Sync>() {}
+    moves::<(Reader, Writer)>();
+    is_shared::<(Array, Error, Metadata, OutputFile, Pending, WritePlan)>();
+};

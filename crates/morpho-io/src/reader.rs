@@ -15,17 +15,39 @@ use crate::source::Opened;
 use crate::window::{Axis, Window};
 
 /// What to read from a file.
+///
+/// ```
+/// use morpho_io::{Dtype, RawType, ReadOptions};
+///
+/// let nuclei = ReadOptions::default().channel(1).time(0);
+/// let scan = ReadOptions::default().raw(&[900, 2048, 2048], RawType::BigEndian(Dtype::U16));
+/// ```
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
+#[must_use]
 pub struct ReadOptions {
+    channel: Option<usize>,
+    time: Option<usize>,
+    pub(crate) raw: Option<(Vec<usize>, RawType)>,
+}
+
+impl ReadOptions {
     /// The channel, from 0. Needed if there are several, unless they are red, green and blue.
-    pub channel: Option<usize>,
+    pub fn channel(mut self, channel: impl Into<Option<usize>>) -> Self {
+        self.channel = channel.into();
+        self
+    }
+
     /// The time point, from 0. Needed if there are several.
-    pub time: Option<usize>,
+    pub fn time(mut self, time: impl Into<Option<usize>>) -> Self {
+        self.time = time.into();
+        self
+    }
+
     /// Takes the file for headerless values of this shape, slowest axis first.
-    pub raw_shape: Option<Vec<usize>>,
-    /// The type of headerless values. Goes with `raw_shape`.
-    pub raw_type: Option<RawType>,
+    pub fn raw(mut self, shape: &[usize], stored: RawType) -> Self {
+        self.raw = Some((shape.to_vec(), stored));
+        self
+    }
 }
 
 /// Opens a file, a folder of slices or a Zarr store, and checks its header against its size.
@@ -113,7 +135,7 @@ impl Reader {
 
     /// Reads a range of the first axis, in memory proportional to the range.
     ///
-    /// Ranges may come in any order and more than once, but ones are fastest: a file
+    /// Ranges may come in any order and more than once, but rising ones are fastest: a file
     /// compressed as a single stream is decoded from its start whenever a range goes back.
     ///
     /// # Panics

@@ -6,13 +6,12 @@ use std::path::Path;
 
 use crate::dtype::{Dtype, Element, Endian};
 use crate::error::{At, Error, Result, bail, fault};
-use crate::formats::{self, Format};
-use crate::memory::SMALL_CHANGE;
+use crate::formats::WritePlan;
 use crate::metadata::Metadata;
 use crate::output::{Pending, close};
 
 /// The bytes that are converted to the stored type at a time.
-const BATCH: usize = 1 << 20;
+pub(crate) const BATCH: usize = 1 << 20;
 
 /// The encoder of one format.
 pub(crate) trait Sink: Send {
@@ -21,11 +20,6 @@ pub(crate) trait Sink: Send {
 
     /// Completes the file, after the last value.
     fn finish(self: Box<Self>) -> Result<()>;
-
-    /// The most bytes that it will hold.
-    fn memory(&self) -> usize {
-        0
-    }
 }
 
 /// A header followed by the bytes as they come.
@@ -77,48 +71,24 @@ pub struct Writer {
     sink: Option<Box<dyn Sink>>,
     file: Option<File>,
     pending: Pending,
-    format: Format,
-    given: Dtype,
-    stored: Dtype,
+    plan: WritePlan,
     remaining: usize,
 }
 
 impl Writer {
-    /// Starts an output in the format of the path's extension. A shape that the format cannot hold
-    /// is refused here, so create the writer before a long computation.
+    /// Starts an output in the format of the path's extension. What [`WritePlan::new`] refuses is
+    /// refused here, so call either before a long computation.
     pub fn create(path: impl AsRef<Path>, metadata: &Metadata) -> Result<Self, Error> {
-        Self::start(path.as_ref(), metadata).at(path.as_ref())
-    }
-
-    fn start(path: &Path, metadata: &Metadata) -> Result<Self> {
-        Metadata::checked(&metadata.shape, metadata.dtype)?;
-        let format = Format::of_output(path)?;
-        let stored = Metadata {
-            dtype: format.stored_type(metadata.dtype),
-            ..metadata.clone()
-        };
-        let (pending, file, sink) = formats::create(format, path, &stored)?;
-        let remaining = metadata.shape.iter().product::<usize>() * metadata.samples();
+        let path = path.as_ref();
+        let plan = WritePlan::new(path, metadata)?;
+        let (pending, file, sink) = plan.start(path).at(path)?;
         Ok(Self {
             sink: Some(sink),
             file,
             pending,
-            format,
-            given: metadata.dtype,
-            stored: stored.dtype,
-            remaining,
+            plan,
+            remaining: metadata.shape.iter().product::<usize>() * metadata.samples(),
         })
-    }
-
-    /// The type that the file has, which is another than the array's if the format lacks that.
-    pub fn stored_dtype(&self) -> Dtype {
-        self.stored
-    }
-
-    /// The most bytes that the writer will hold in the current rayon pool, whatever the slabs are.
-    pub fn working_memory(&self) -> u64 {
-        let converted = if self.converts() { 4 * BATCH } else { 0 };
-        (SMALL_CHANGE + converted + self.sink.as_ref().map_or(0, |sink| sink.memory())) as u64
     }
 
     /// Appends the next values in raster order: any number of them, usually whole slices.
@@ -130,7 +100,7 @@ impl Writer {
     pub fn write_slab<T: Element>(&mut self, values: &[T]) -> Result<(), Error> {
         assert_eq!(
             T::DTYPE,
-            self.given,
+            self.plan.given,
             "the values are not of the declared type"
         );
         assert!(
@@ -157,10 +127,6 @@ impl Writer {
         Ok(self.pending)
     }
 
-    fn converts(&self) -> bool {
-        self.stored != self.given || Endian::NATIVE != Endian::Little
-    }
-
     fn take_sink(&mut self) -> Result<Box<dyn Sink>> {
         self.sink
             .take()
@@ -169,12 +135,12 @@ impl Writer {
 
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let mut sink = self.take_sink()?;
-        if !self.converts() {
+        if !self.plan.converts() {
             sink.write(bytes)?;
         } else {
             for batch in bytes.chunks(BATCH) {
-                let mut stored = crate::dispatch_dtype!(self.given, T => self.convert::<T>(bytemuck::cast_slice(batch))?);
-                Endian::Little.swap(&mut stored, self.stored.size());
+                let mut stored = crate::dispatch_dtype!(self.plan.given, T => self.convert::<T>(bytemuck::cast_slice(batch))?);
+                Endian::Little.swap(&mut stored, self.plan.stored_dtype().size());
                 sink.write(&stored)?;
             }
         }
@@ -184,10 +150,12 @@ impl Writer {
 
     /// The bytes of the same values in the stored type.
     fn convert<T: Element>(&self, values: &[T]) -> Result<Vec<u8>> {
-        match self.stored {
+        match self.plan.stored_dtype() {
             stored if stored == T::DTYPE => Ok(bytemuck::cast_slice(values).to_vec()),
             Dtype::U8 => self.cast::<T, u8>(values),
             Dtype::U16 => self.cast::<T, u16>(values),
+            Dtype::U32 => self.cast::<T, u32>(values),
+            Dtype::I32 => self.cast::<T, i32>(values),
             _ => self.cast::<T, f32>(values),
         }
     }
@@ -206,8 +174,8 @@ impl Writer {
                 bail!(
                     Unwritable,
                     "{} stores {}, which cannot hold the value {value}; write .tif or .npy instead",
-                    self.format,
-                    self.stored
+                    self.plan.name(),
+                    self.plan.stored_dtype()
                 );
             }
         }

@@ -46,10 +46,16 @@ impl Reader {
         raw_type: Option<&str>,
         threads: Threads,
     ) -> Result<Self> {
-        let mut options = ReadOptions::default();
-        [options.channel, options.time] = choice;
-        options.raw_shape = raw_shape;
-        options.raw_type = raw_type.map(str::parse).transpose().map_err(Error::value)?;
+        let options = ReadOptions::default().channel(choice[0]).time(choice[1]);
+        let options = match (raw_shape, raw_type) {
+            (Some(shape), Some(name)) => options.raw(&shape, name.parse().map_err(Error::value)?),
+            (None, None) => options,
+            _ => {
+                return Err(Error::value(
+                    "headerless data needs both raw_shape= and raw_type=",
+                ));
+            }
+        };
         threads.run(py, usize::MAX, || {
             Ok(Self(morpho_io::open(path, &options)?.into()))
         })
@@ -141,8 +147,7 @@ pub fn read_edges(
     encoding: Option<String>,
     threads: Threads,
 ) -> Result<EdgeList> {
-    let mut options = edge_list::Options::default();
-    options.encoding = encoding;
+    let options = edge_list::Options::default().encoding(encoding.as_deref());
     threads.run(py, usize::MAX, || {
         let list = edge_list::read(path, &options)?;
         let names = (0..list.vertices.len()).map(|index| list.vertices.name(index).into_owned());

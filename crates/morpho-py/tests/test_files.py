@@ -66,6 +66,7 @@ def test_edge_lists(tmp_path):
     [
         (lambda: mt.read("missing.tif"), FileNotFoundError, "missing.tif"),
         (lambda: mt.read("--noise"), ValueError, "--noise: .* raw_shape= and raw_type="),
+        (lambda: mt.read("--noise", raw_shape=[9]), ValueError, "needs both"),
         (lambda: mt.read("--noise", raw_shape=[9], raw_type="u8"), ValueError, "9"),
         (lambda: mt.read("--noise", raw_shape=[], raw_type="u8"), ValueError, "axes"),
         (lambda: mt.read("--noise", raw_shape=[3], raw_type="u7"), ValueError, "u7"),

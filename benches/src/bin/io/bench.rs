@@ -94,8 +94,7 @@ impl Job<'_> {
         )?;
         let mut options = ReadOptions::default();
         if extension == "raw" {
-            options.raw_shape = Some(self.shape.to_vec());
-            options.raw_type = Some(RawType::LittleEndian(Dtype::U16));
+            options = options.raw(&self.shape, RawType::LittleEndian(Dtype::U16));
         }
         let target = if codec == "none" { PLAIN } else { COMPRESSED };
         let mut case = report.case(target, self.name, image.len());

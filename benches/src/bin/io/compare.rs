@@ -60,8 +60,7 @@ fn close(found: &[f64], expected: &[f64]) -> bool {
 
 impl Sample {
     fn check(&self, folder: &Path) -> Result<()> {
-        let mut options = ReadOptions::default();
-        (options.channel, options.time) = (self.channel, self.time);
+        let options = ReadOptions::default().channel(self.channel).time(self.time);
         let mut reader = morpho_io::open(folder.join(&self.name), &options)?;
         let metadata = reader.metadata();
         let spacing = metadata.spacing().unwrap_or(&[]);

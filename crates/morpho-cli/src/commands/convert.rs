@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use morpho_io::{Array, Metadata, Reader, Writer, dispatch};
 use serde_json::json;
 
 use crate::console::{Console, by};
 use crate::flags::{self, PerAxis};
 use crate::input::{Input, slabs};
+use crate::outputs;
 
 /// How many voxels are held at a time.
 pub const SLAB: usize = 1 << 25;
@@ -38,8 +39,9 @@ impl Convert {
         let mut reader = self.input.open(console)?;
         reader.check_output(&self.output)?;
         let metadata = self.describe(reader.metadata())?;
+        let plan = outputs::plan(&self.output, &metadata, self.spacing.is_some(), console)?;
+        let (given, stored) = (metadata.dtype(), plan.stored_dtype());
         let mut writer = Writer::create(&self.output, &metadata)?;
-        let (given, stored) = (metadata.dtype(), writer.stored_dtype());
         copy(&mut reader, &mut writer, console)?;
         writer.finish()?.commit()?;
         if stored != given {
@@ -52,17 +54,9 @@ impl Convert {
 
     /// What the output is to record.
     fn describe(&self, source: &Metadata) -> Result<Metadata> {
-        let mut metadata = source.derived(source.dtype());
+        let mut metadata = flags::with_spacing(source, &self.spacing)?.derived(source.dtype());
         if source.is_rgb() {
             metadata = metadata.with_rgb();
-        }
-        if let Some(PerAxis(spacing)) = &self.spacing {
-            let (given, axes) = (spacing.len(), source.shape().len());
-            ensure!(
-                given == axes,
-                "--spacing has {given} distances, but the image has {axes} axes"
-            );
-            metadata = metadata.with_spacing(spacing);
         }
         if let Some(unit) = &self.unit {
             metadata = metadata.with_unit(unit);

@@ -9,7 +9,7 @@ use morpho_io::{Metadata, Writer, dispatch};
 use serde_json::json;
 
 use crate::console::{Console, counted};
-use crate::flags;
+use crate::flags::{self, Misuse};
 use crate::preview::{Greys, Preview};
 use crate::relief::Relief;
 
@@ -66,7 +66,9 @@ impl Filter {
         if let (Some(min), Some(max)) = (self.min, self.max) {
             ensure!(
                 min <= max,
-                "--min {min} is above --max {max}, so nothing would be kept"
+                Misuse(format!(
+                    "--min {min} is above --max {max}, so nothing would be kept"
+                ))
             );
         }
         let source = self.relief.open(console)?;

@@ -94,3 +94,43 @@ fn channels_and_time_points_are_described_and_must_be_chosen() {
     desk.run("convert a.nrrd -o a.npy --channel 1 --time 2");
     assert_eq!(desk.load::<u8>("a.npy"), [10, 11]);
 }
+
+#[test]
+fn a_channel_holds_for_each_input_that_has_several() {
+    let desk = Desk::new();
+    desk.save("grey.npy", &[3u8, 4], &[1, 2]);
+    let header = "NRRD0004\ntype: uint8\ndimension: 3\nsizes: 2 1 2\n\
+                  kinds: space space list\nencoding: text\n\n7 0 0 9\n";
+    fs::write(desk.path("two.nrrd"), header).unwrap();
+    for (inputs, labels) in [
+        ("grey.npy --mask two.nrrd", [0, 1]),
+        ("grey.npy --seeds two.nrrd", [9, 9]),
+        ("two.nrrd --seeds grey.npy", [3, 4]),
+        ("two.nrrd --seeds grey.npy --mask two.nrrd", [0, 4]),
+    ] {
+        desk.run(&format!("segment {inputs} --channel 1 -o out.npy"));
+        assert_eq!(desk.load::<u32>("out.npy"), labels, "{inputs}");
+    }
+    let masked = desk.json("tree grey.npy --mask two.nrrd --channel 1");
+    assert_eq!(masked["nodes"], 1);
+    desk.refuses("tree grey.npy --mask grey.npy --channel 1", "out of range");
+}
+
+#[test]
+fn a_spacing_that_the_output_cannot_hold_is_mentioned() {
+    let desk = Desk::new();
+    desk.save("in.npy", &[1u8, 0], &[1, 2]);
+    for command in ["convert", "label", "segment"] {
+        let notices = |flags: &str| desk.run(&format!("{command} in.npy {flags}")).1;
+        assert!(notices("-o a.png --spacing 2,3").contains("a.png has no room for --spacing"));
+        assert_eq!(notices("-o a.png") + &notices("-o a.tif --spacing 2,3"), "");
+    }
+}
+
+#[test]
+fn a_count_of_zero_is_explained() {
+    let desk = Desk::new();
+    for line in ["info a.tif --threads 0", "segment a.tif --regions 0"] {
+        assert!(desk.misuses(line).contains("a whole number, 1 or more"));
+    }
+}

@@ -52,10 +52,11 @@ impl Desk {
         stderr
     }
 
-    /// Checks that a line is bad usage.
-    pub fn misuses(&self, line: &str) {
+    /// Checks that a line is bad usage, and returns the complaint.
+    pub fn misuses(&self, line: &str) -> String {
         let output = self.command(line).output().unwrap();
         assert_eq!(output.status.code(), Some(2), "`{line}`");
+        texts(&output).1
     }
 
     pub fn save<T: Element>(&self, name: &str, values: &[T], shape: &[usize]) {

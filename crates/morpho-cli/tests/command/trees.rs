@@ -177,10 +177,8 @@ fn bad_requests_are_refused_and_leave_nothing() {
     desk.save("wide.npy", &[1u8; 15], &[3, 5]);
     desk.save("inf.npy", &[f32::INFINITY, 0.0], &[1, 2]);
     let filter = "filter in.tif --attribute area --min 2";
-    desk.refuses(
-        &format!("{filter} -o out.tif --max 1"),
-        "--min 2 is above --max 1",
-    );
+    let complaint = desk.misuses(&format!("{filter} -o out.tif --max 1"));
+    assert!(complaint.contains("--min 2 is above --max 1"));
     desk.refuses(&format!("{filter} -o out.tif --mask wide.npy"), "3 × 5");
     desk.refuses(&format!("{filter} -o in.tif"), "in.tif");
     desk.refuses(

@@ -48,9 +48,9 @@ pub fn check(path: &Path) {
         return;
     };
     let metadata = reader.metadata().clone();
-    let mut options = ReadOptions::default();
-    options.time = Some(metadata.times() - 1);
-    options.channel = (!metadata.is_rgb()).then(|| metadata.channels() - 1);
+    let options = ReadOptions::default()
+        .time(metadata.times() - 1)
+        .channel((!metadata.is_rgb()).then(|| metadata.channels() - 1));
     let mut reader = morpho_io::open(path, &options).unwrap();
 
     let slice: usize = metadata.shape()[1..].iter().product();
@@ -64,6 +64,7 @@ pub fn check(path: &Path) {
     if metadata.spacing().is_some() {
         for name in [
             "out.tif",
+            "out.ome.tif",
             "out.nii",
             "out.nrrd",
             "out.mha",

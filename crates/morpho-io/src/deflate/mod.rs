@@ -101,13 +101,23 @@ impl GzipSink {
     pub fn new(mut file: File, header: &[u8], metadata: &Metadata) -> Result<Self> {
         let stride = metadata.voxel_bytes();
         file.write_all(&append_blocks(header, stride, GZIP_HEADER.to_vec())?)?;
-        let len = metadata.shape.iter().product::<usize>() * stride;
-        let len_of = move |index| len.saturating_sub(index * BLOCK).min(BLOCK);
         Ok(Self {
             file,
-            blocks: Pieces::new(batch(), len_of),
+            blocks: Self::blocks(metadata),
             stride,
             checksum: crc(header),
+        })
+    }
+
+    /// The most bytes that the sink of this array holds.
+    pub fn memory(metadata: &Metadata) -> usize {
+        batch_memory(&Self::blocks(metadata))
+    }
+
+    fn blocks(metadata: &Metadata) -> Pieces {
+        let len = metadata.shape.iter().product::<usize>() * metadata.voxel_bytes();
+        Pieces::new(batch(), move |index| {
+            len.saturating_sub(index * BLOCK).min(BLOCK)
         })
     }
 }
@@ -131,10 +141,6 @@ impl Sink for GzipSink {
 
     fn finish(mut self: Box<Self>) -> Result<()> {
         Ok(self.file.write_all(&gzip_ending(&self.checksum))?)
-    }
-
-    fn memory(&self) -> usize {
-        batch_memory(&self.blocks)
     }
 }
 

@@ -34,12 +34,19 @@ pub use write::write_regions;
 
 /// How to read an edge list.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
+#[must_use]
 pub struct Options {
+    encoding: Option<String>,
+}
+
+impl Options {
     /// The encoding of a file without a byte-order mark, such as `windows-1251` or `shift_jis`.
     ///
     /// By default it is UTF-8 or UTF-16 if the bytes allow, and else Windows-1252, with a notice.
-    pub encoding: Option<String>,
+    pub fn encoding<'a>(mut self, name: impl Into<Option<&'a str>>) -> Self {
+        self.encoding = name.into().map(str::to_owned);
+        self
+    }
 }
 
 /// The content of an edge list.

@@ -1,4 +1,4 @@
-//! The formats, and choosing among them.
+//! The formats, and recognising an input's.
 
 mod detached;
 mod fields;
@@ -9,6 +9,7 @@ pub(crate) mod mrc;
 pub(crate) mod nifti;
 mod npy;
 mod nrrd;
+mod plan;
 mod png;
 pub(crate) mod raw;
 pub(crate) mod slices;
@@ -17,18 +18,14 @@ mod tiff;
 mod zarr;
 
 use std::fmt;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::dtype::Dtype;
+pub use self::plan::WritePlan;
 use crate::error::{At, ErrorKind, Result, bail};
 use crate::input::Input;
-use crate::metadata::Metadata;
-use crate::output::Pending;
 use crate::payload::{Encoding, Payload};
 use crate::reader::ReadOptions;
 use crate::source::Opened;
-use crate::writer::Sink;
 
 /// A way of storing an image or volume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,40 +53,6 @@ pub enum Format {
     Raw,
     /// A folder with one image for each slice.
     Slices,
-}
-
-impl Format {
-    pub(crate) fn of_output(path: &Path) -> Result<Self> {
-        Ok(match &*extension(path) {
-            "tif" | "tiff" | "btf" => Self::Tiff,
-            "png" => Self::Png,
-            "npy" => Self::Npy,
-            "nii" => Self::Nifti,
-            "gz" if is_named(path, &["nii"]) => Self::Nifti,
-            "nrrd" => Self::Nrrd,
-            "mha" => Self::MetaImage,
-            "mrc" | "map" | "rec" => Self::Mrc,
-            "zarr" => Self::Zarr,
-            "raw" => Self::Raw,
-            _ => bail!(
-                Unwritable,
-                "the extension names no format that can be written; use .tif, .png, .npy, .nii, \
-                 .nii.gz, .nrrd, .mha, .mrc, .zarr, .ome.zarr or .raw"
-            ),
-        })
-    }
-
-    /// The type in which this format stores values of `dtype`.
-    pub(crate) fn stored_type(self, dtype: Dtype) -> Dtype {
-        match (self, dtype) {
-            (Self::Png, Dtype::U8 | Dtype::I8) => Dtype::U8,
-            (Self::Png, _) => Dtype::U16,
-            // Programs disagree on whether MRC's bytes have a sign.
-            (Self::Mrc, Dtype::U8) => Dtype::U16,
-            (Self::Mrc, _) if dtype.size() >= 4 => Dtype::F32,
-            _ => dtype,
-        }
-    }
 }
 
 impl fmt::Display for Format {
@@ -121,9 +84,19 @@ fn is_zarr(folder: &Path) -> bool {
 #[cfg(not(feature = "zarr"))]
 mod zarr {
     use super::*;
+    use crate::writer::Sink;
+    use crate::{Metadata, Pending};
 
     pub fn open<T>(_: &Path) -> Result<T> {
         bail!(Unsupported, "in a build without the `zarr` feature, Zarr")
+    }
+
+    pub fn check(path: &Path, _: &Metadata, _: bool) -> Result<()> {
+        open(path)
+    }
+
+    pub fn memory(_: &Metadata) -> usize {
+        0
     }
 
     pub fn create(path: &Path, _: &Metadata, _: bool) -> Result<(Pending, Box<dyn Sink>)> {
@@ -171,18 +144,14 @@ fn require_header(head: &[u8], len: usize) -> Result<()> {
 }
 
 pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<(Format, Opened)> {
-    match (&options.raw_shape, options.raw_type) {
-        (Some(shape), Some(stored)) => Ok((Format::Raw, raw::open(path, shape, stored)?)),
-        (Some(_), None) | (None, Some(_)) => bail!(
-            Options,
-            "headerless data needs both --raw-shape and --raw-type"
-        ),
-        (None, None) if is_zarr(path) => Ok((Format::Zarr, zarr::open(path)?)),
-        (None, None) if path.is_dir() => Ok((Format::Slices, slices::open(path)?)),
-        (None, None) if path.is_file() && ZARR_FILES.iter().any(|name| path.ends_with(name)) => {
+    match &options.raw {
+        Some((shape, stored)) => Ok((Format::Raw, raw::open(path, shape, *stored)?)),
+        None if is_zarr(path) => Ok((Format::Zarr, zarr::open(path)?)),
+        None if path.is_dir() => Ok((Format::Slices, slices::open(path)?)),
+        None if path.is_file() && ZARR_FILES.iter().any(|name| path.ends_with(name)) => {
             Ok((Format::Zarr, zarr::open(&path.with_file_name("."))?))
         }
-        (None, None) => open_file(path),
+        None => open_file(path),
     }
 }
 
@@ -247,35 +216,4 @@ fn foreign(head: &[u8]) -> Option<&'static str> {
         .into_iter()
         .find(|&(at, mark, _)| starts(at, mark))
         .map(|entry| entry.2)
-}
-
-/// Starts an output: its place, its file unless it is a folder, and its encoder.
-pub(crate) fn create(
-    format: Format,
-    path: &Path,
-    metadata: &Metadata,
-) -> Result<(Pending, Option<File>, Box<dyn Sink>)> {
-    if format == Format::Zarr {
-        let ome = extension(&path.with_extension("")) == "ome";
-        let (pending, sink) = zarr::create(path, metadata, ome)?;
-        return Ok((pending, None, sink));
-    } else if metadata.shape.contains(&0) && !matches!(format, Format::Npy | Format::Raw) {
-        bail!(
-            Unwritable,
-            "{format} cannot hold an empty array; write .npy instead"
-        );
-    }
-    let (pending, file) = Pending::file(path)?;
-    let out = file.try_clone()?;
-    let sink = match format {
-        Format::Tiff => tiff::create(out, metadata)?,
-        Format::Png => png::create(out, metadata)?,
-        Format::Npy => npy::create(out, metadata)?,
-        Format::Nifti => nifti::create(out, metadata, extension(path) == "gz")?,
-        Format::Nrrd => nrrd::create(out, metadata)?,
-        Format::MetaImage => metaimage::create(out, metadata)?,
-        Format::Mrc => mrc::create(out, metadata)?,
-        _ => Box::new(out),
-    };
-    Ok((pending, Some(file), sink))
 }

@@ -113,7 +113,7 @@ fn unreadable(error: DecodingError) -> ErrorKind {
     }
 }
 
-pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
+pub(super) fn check(metadata: &Metadata) -> Result<()> {
     let [depth, height, width] = metadata.shape3();
     if depth > 1 || height.max(width) > i32::MAX as usize {
         bail!(
@@ -122,6 +122,15 @@ pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
             metadata.shape
         );
     }
+    Ok(())
+}
+
+pub(super) fn memory(metadata: &Metadata) -> usize {
+    (1 << 20) + 4 * metadata.shape3()[2] * metadata.voxel_bytes()
+}
+
+pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
+    let [_, height, width] = metadata.shape3();
     let (failures, failure) = mpsc::channel();
     let mut encoder = png::Encoder::new(Watched { file, failures }, width as u32, height as u32);
     encoder.set_color(if metadata.rgb {
@@ -142,7 +151,6 @@ pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
     Ok(Box::new(PngSink {
         stream,
         size,
-        row_bytes: width * metadata.samples() * size,
         failure,
     }))
 }
@@ -150,7 +158,6 @@ pub(super) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
 struct PngSink {
     stream: png::StreamWriter<'static, Watched>,
     size: usize,
-    row_bytes: usize,
     failure: mpsc::Receiver<io::ErrorKind>,
 }
 
@@ -188,10 +195,6 @@ impl Sink for PngSink {
         self.failure
             .try_recv()
             .map_or(Ok(()), |kind| Err(ErrorKind::Io(kind.into())))
-    }
-
-    fn memory(&self) -> usize {
-        (1 << 20) + 4 * self.row_bytes
     }
 }
 

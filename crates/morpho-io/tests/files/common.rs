@@ -56,6 +56,7 @@ impl Scratch {
 /// An extension for each way of writing a volume.
 pub const VOLUMES: &[&str] = &[
     "tif",
+    "ome.tif",
     "npy",
     "nii",
     "nii.gz",
@@ -76,9 +77,7 @@ pub fn describe(path: &Path) -> Metadata {
 }
 
 pub fn choosing(channel: Option<usize>, time: Option<usize>) -> ReadOptions {
-    let mut options = ReadOptions::default();
-    (options.channel, options.time) = (channel, time);
-    options
+    ReadOptions::default().channel(channel).time(time)
 }
 
 #[allow(clippy::unnecessary_cast)]

@@ -244,8 +244,7 @@ fn every_assumption_is_noticed() {
 #[test]
 fn a_code_page_can_be_named() {
     let read = |encoding: &str| {
-        let mut options = Options::default();
-        options.encoding = Some(encoding.to_owned());
+        let options = Options::default().encoding(encoding);
         edge_list::parse(b"\xce\xec\xf1\xea,\xd3\xf4\xe0,1\n", &options)
     };
     assert_eq!(spell(&read("cp1251").unwrap()), "Омск-Уфа:1");

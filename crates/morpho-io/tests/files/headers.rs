@@ -260,9 +260,7 @@ fn raw_values_need_the_right_length() {
     let scratch = Scratch::new();
     let path = scratch.put("a.raw", [0b1010_0000, 0b1000_0001]);
     let attempt = |shape: &[usize], stored: &str| {
-        let mut options = ReadOptions::default();
-        (options.raw_shape, options.raw_type) =
-            (Some(shape.to_vec()), Some(stored.parse().unwrap()));
+        let options = ReadOptions::default().raw(shape, stored.parse().unwrap());
         read_with(&path, &options)
     };
     assert_eq!(

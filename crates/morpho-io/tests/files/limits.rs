@@ -109,9 +109,7 @@ fn a_volume_larger_than_memory_is_refused_whole_but_read_in_slabs() {
         .unwrap()
         .set_len(1 << 43)
         .unwrap();
-    let mut options = ReadOptions::default();
-    options.raw_shape = Some(vec![1 << 23, 1 << 10, 1 << 10]);
-    options.raw_type = "u8".parse().ok();
+    let options = ReadOptions::default().raw(&[1 << 23, 1 << 10, 1 << 10], "u8".parse().unwrap());
     let mut reader = morpho_io::open(&path, &options).unwrap();
     let error = reader.read_all().unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::Memory { needed, .. } if *needed == 1 << 43));

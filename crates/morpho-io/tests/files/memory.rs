@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::path::Path;
 use std::sync::atomic::{AtomicIsize, Ordering::Relaxed};
 
-use morpho_io::{Dtype, Metadata, ReadOptions, Writer};
+use morpho_io::{Dtype, Metadata, ReadOptions, WritePlan, Writer};
 
 use crate::common::*;
 
@@ -56,8 +56,9 @@ fn assert_within(case: &Path, work: impl FnOnce() -> (u64, usize)) {
 
 fn write_and_read(path: &Path, shape: &[usize], values: &[u16]) {
     assert_within(path, || {
-        let mut writer = Writer::create(path, &Metadata::new(shape, Dtype::U16)).unwrap();
-        let declared = writer.working_memory();
+        let metadata = Metadata::new(shape, Dtype::U16);
+        let declared = WritePlan::new(path, &metadata).unwrap().working_memory();
+        let mut writer = Writer::create(path, &metadata).unwrap();
         let (first, rest) = values.split_at(values.len() / 2 + 1);
         for slab in first.chunks(100_003).chain([rest]) {
             writer.write_slab(slab).unwrap();

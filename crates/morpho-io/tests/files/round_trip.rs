@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use morpho_io::{Array, Dtype, Metadata, Writer, dispatch_dtype};
+use morpho_io::{Array, Dtype, Metadata, WritePlan, Writer, dispatch_dtype};
 use quickcheck::{Gen, QuickCheck};
 
 use crate::common::{Scratch, VOLUMES, choosing, describe, numbers, read, read_with};
@@ -19,6 +19,10 @@ fn comes_back(seed: u64) {
             random.usize(2..=3),
             &[Dtype::I8, Dtype::I16, Dtype::U16, Dtype::F32][..],
         ),
+        "ome.tif" => (
+            random.usize(2..=3),
+            &[Dtype::U8, Dtype::I16, Dtype::U32, Dtype::F32, Dtype::F64][..],
+        ),
         "tif" | "ome.zarr" => (random.usize(2..=3), &Dtype::ALL[..]),
         _ => (random.usize(1..=3), &Dtype::ALL[..]),
     };
@@ -26,12 +30,15 @@ fn comes_back(seed: u64) {
     let longest = random
         .choice([3, 20, [300_000, 700, 80][axes - 1]])
         .unwrap();
-    let shape: Vec<usize> = (0..axes).map(|_| random.usize(1..=longest)).collect();
+    // OME does not tell one slice from a 2-D image.
+    let least = 1 + usize::from(extension == "ome.tif");
+    let shape: Vec<usize> = (0..axes).map(|_| random.usize(least..=longest)).collect();
     let spacing: Vec<f64> = (0..axes).map(|_| f64::from(random.u8(1..)) / 8.0).collect();
 
     let path = scratch.path(&format!("a.{}", extension.to_uppercase()));
-    let mut writer =
-        Writer::create(&path, &Metadata::new(&shape, dtype).with_spacing(&spacing)).unwrap();
+    let metadata = Metadata::new(&shape, dtype).with_spacing(&spacing);
+    let plan = WritePlan::new(&path, &metadata).unwrap();
+    let mut writer = Writer::create(&path, &metadata).unwrap();
     let expected = dispatch_dtype!(dtype, T => {
         let values: Vec<T> = (0..shape.iter().product()).map(|_: usize| random.i64(..) as T).collect();
         for slab in values.chunks(random.usize(1..=values.len())) {
@@ -49,6 +56,7 @@ fn comes_back(seed: u64) {
     );
     let recorded = Some(&spacing[..]).filter(|_| !["png", "npy"].contains(&extension));
     assert_eq!(describe(&renamed).spacing(), recorded, "{extension}");
+    assert_eq!(plan.keeps_spacing(), recorded.is_some());
 }
 
 #[test]
@@ -90,6 +98,7 @@ fn lengths_are_converted_where_a_format_lacks_their_unit() {
         .with_unit("nanometers");
     for (extension, step, unit) in [
         ("tif", 500.0, Some("nm")),
+        ("ome.tif", 500.0, Some("nm")),
         ("nrrd", 500.0, Some("nm")),
         ("nii", 0.5, Some("µm")),
         ("mrc", 5000.0, Some("Å")),
@@ -101,6 +110,30 @@ fn lengths_are_converted_where_a_format_lacks_their_unit() {
             (Some(&[step; 3][..]), unit)
         );
     }
+}
+
+#[test]
+fn an_ome_tiff_names_its_unit_as_the_schema_does_and_narrows_64_bits() {
+    let scratch = Scratch::new();
+    for (unit, written, found) in [
+        ("um", "&#181;m", Some("µm")),
+        ("angstrom", "&#197;", Some("Å")),
+        ("inches", "in", Some("inch")),
+        ("\"><b>", "pixel", None),
+    ] {
+        let metadata = Metadata::new(&[1, 2], Dtype::U64).with_spacing(&[2.0, 0.5]);
+        let path = scratch.save_as("a.ome.tif", &[0u64, 70_000], &metadata.with_unit(unit));
+        let attributes = format!(r#"PhysicalSizeX="0.5" PhysicalSizeXUnit="{written}""#);
+        assert!(String::from_utf8_lossy(&fs::read(&path).unwrap()).contains(&attributes));
+        assert_eq!(describe(&path).unit(), found);
+        assert_eq!(
+            read(&path).unwrap(),
+            Array::new(vec![0u32, 70_000], &[1, 2])
+        );
+    }
+    let metadata = Metadata::new(&[1, 1], Dtype::I64);
+    let error = morpho_io::write(scratch.path("b.ome.tif"), &[1i64 << 31], &metadata).unwrap_err();
+    assert!(error.to_string().contains("OME-TIFF stores i32"), "{error}");
 }
 
 #[test]

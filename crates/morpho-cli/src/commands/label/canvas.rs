@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use indicatif::ProgressBar;
-use morpho_io::{Dtype, Element, Writer};
+use morpho_io::{Dtype, Element, WritePlan, Writer};
 use voxel_cc::{Label, Painter};
 
 use super::Job;
@@ -30,6 +30,7 @@ impl Job<'_> {
         };
         let metadata = self.metadata.derived(dtype);
         let writer = flags
+            .files
             .output
             .as_ref()
             .map(|path| Writer::create(path, &metadata));
@@ -49,15 +50,15 @@ impl Job<'_> {
             return Ok(0);
         };
         let stretch = STRETCH.next_multiple_of(self.width()) * dtype.size();
-        let Some(path) = &self.flags.output else {
+        let Some(path) = &self.flags.files.output else {
             return Ok(stretch);
         };
-        let writer = Writer::create(path, &self.metadata.derived(dtype))?;
-        Ok(stretch + writer.working_memory() as usize)
+        let plan = WritePlan::new(path, &self.metadata.derived(dtype))?;
+        Ok(stretch + plan.working_memory() as usize)
     }
 
     fn canvas_type(&self, components: u64) -> Option<Dtype> {
-        match self.flags.output {
+        match self.flags.files.output {
             Some(_) => Some(self.flags.label_type(components)),
             None => self.flags.preview.as_ref().map(|_| Dtype::U64),
         }

@@ -14,15 +14,15 @@ impl Label {
             ("--contacts", self.contacts.is_some()),
             ("--preview", self.preview.is_some()),
             ("--dtype", self.dtype.is_some()),
-            ("--spacing", self.spacing.is_some()),
+            ("--spacing", self.files.spacing.is_some()),
             ("--intensity", self.intensity.is_some()),
             ("--fill-holes", self.fill_holes),
             ("--memory", self.memory.memory.is_some()),
             ("--scratch", self.memory.scratch.is_some()),
         ])?;
-        let (path, joins) = (&self.input.path, self.rule.edge_test()?);
-        let tables = VertexTables::check(&self.output, &self.table, &[path])?;
-        let list = self.edge_input.read(path, console)?;
+        let (path, joins) = (&self.files.input.path, self.rule.edge_test()?);
+        let tables = VertexTables::check(&self.files, None)?;
+        let list = self.files.read_edges(path, console)?;
         let (vertices, edge_count) = (list.vertices.len(), list.edges.len());
 
         let mut edges = list.edges;

@@ -51,7 +51,7 @@ impl Job<'_> {
             (None, Some(_)) => Ok(false),
             (Some(_), None) => Ok(true),
             (Some(flag), Some(budget)) => {
-                let is_measured = flags.table.is_some() || flags.contacts.is_some();
+                let is_measured = flags.files.table.is_some() || flags.contacts.is_some();
                 let voxel = voxel + if is_measured { COMPONENT } else { 0 };
                 let needed = voxels
                     .saturating_mul(voxel)
@@ -67,7 +67,7 @@ impl Job<'_> {
 
     /// Whether there is room to measure so many components at once, or else no other way.
     pub(super) fn holds_table(&self, components: usize) -> bool {
-        self.flags.table.is_none()
+        self.flags.files.table.is_none()
             || self.flag_against_slabs().is_some()
             || is_free(components.saturating_mul(COMPONENT))
     }

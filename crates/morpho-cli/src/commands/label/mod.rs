@@ -19,10 +19,10 @@ use self::memory::Memory;
 use self::rule::Rule;
 use self::voxels::Voxels;
 use crate::console::{Console, counted};
-use crate::edges::EdgeInput;
-use crate::flags::{self, PerAxis, axis_names};
-use crate::input::Input;
+use crate::flags::axis_names;
+use crate::input::note_luminance;
 use crate::outputs::Outputs;
+use crate::region_files::RegionFiles;
 
 /// Find and measure connected components.
 ///
@@ -37,15 +37,7 @@ Examples:
   morpho label scan.zarr --threshold 900 -o labels.zarr --table pores.csv --memory 2GiB")]
 pub struct Label {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    edge_input: EdgeInput,
-    /// Write the label image. Its extension chooses the format.
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
-    /// Write a row of measurements for each component.
-    #[arg(long, value_name = "T.csv")]
-    table: Option<PathBuf>,
+    files: RegionFiles,
     /// Write the area shared by each pair of components that touch.
     #[arg(long, value_name = "C.csv")]
     contacts: Option<PathBuf>,
@@ -55,9 +47,6 @@ pub struct Label {
     /// The type of the label image [default: u32, or u64 if needed].
     #[arg(long, value_name = "TYPE")]
     dtype: Option<LabelType>,
-    /// The size of a voxel, instead of the file's.
-    #[arg(long, value_name = "Z,Y,X", value_parser = flags::spacing)]
-    spacing: Option<PerAxis<f64>>,
     /// Add the statistics of this image within each component to the table.
     #[arg(long, value_name = "FILE", requires = "table")]
     intensity: Option<PathBuf>,
@@ -105,7 +94,7 @@ struct Summary {
 
 impl Label {
     pub fn run(self, console: &Console) -> Result<()> {
-        if self.edge_input.applies_to(&self.input) {
+        if self.files.is_edge_list() {
             return self.label_edges(console);
         }
         let mut job = self.open(console)?;
@@ -115,23 +104,22 @@ impl Label {
     }
 
     fn open<'a>(&'a self, console: &'a Console) -> Result<Job<'a>> {
-        let reader = self.input.open_before(self.intensity.as_deref(), console)?;
-        let metadata = flags::with_spacing(reader.metadata(), &self.spacing)?;
-        let intensity = self.intensity.as_ref().map(|path| {
-            let reader = self.input.open_beside(path, metadata.shape(), console)?;
-            crate::input::note_luminance(path, reader.metadata(), console);
-            anyhow::Ok(reader)
-        });
-        let intensity = intensity.transpose()?;
-        let inputs = Vec::from_iter([&reader].into_iter().chain(&intensity));
-        let paths = [&self.output, &self.table, &self.contacts, &self.preview];
+        let path = self.intensity.as_deref();
+        let images = self
+            .files
+            .open([path], &[&self.contacts, &self.preview], console)?;
+        let [intensity] = images.others;
+        if let Some((path, reader)) = path.zip(intensity.as_ref()) {
+            note_luminance(path, reader.metadata(), console);
+        }
+        let path = &self.files.input.path;
         Ok(Job {
             flags: self,
             console,
-            outputs: Outputs::check(&paths, &inputs)?,
-            voxels: Voxels::new(reader, &self.input.path, self.rule.needs_order(), console)?,
+            voxels: Voxels::new(images.main, path, self.rule.needs_order(), console)?,
             intensity,
-            metadata,
+            metadata: images.metadata,
+            outputs: images.outputs,
         })
     }
 

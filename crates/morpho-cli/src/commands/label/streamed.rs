@@ -84,7 +84,11 @@ impl Job<'_> {
     /// The temporary folder is the last choice, because it is often small or held in memory.
     fn scratch(&self) -> Result<File> {
         let flags = self.flags;
-        let output = flags.output.as_deref().or(flags.table.as_deref());
+        let output = flags
+            .files
+            .output
+            .as_deref()
+            .or(flags.files.table.as_deref());
         let folder = flags.memory.scratch.as_deref().or(output.map(folder_of));
         let folder = folder.map_or_else(std::env::temp_dir, Path::to_owned);
         tempfile::tempfile_in(&folder)
@@ -99,7 +103,7 @@ impl Job<'_> {
             spans: vec![false; shape.len()],
         };
         let create = |path| RegionTable::create(path, shape.len(), self.intensity.is_some());
-        let mut table = self.flags.table.as_deref().map(create).transpose()?;
+        let mut table = self.flags.files.table.as_deref().map(create).transpose()?;
         let mut canvas = self.canvas(summary.components)?;
         let area: usize = shape[1..].iter().product();
         let progress = self.console.progress("writing", shape[0] * area);

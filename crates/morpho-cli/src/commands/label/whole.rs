@@ -36,7 +36,7 @@ impl Job<'_> {
         if let Some(count) = flags.largest {
             components.keep_largest(count);
         }
-        if let Some(path) = &flags.table {
+        if let Some(path) = &flags.files.table {
             console.during("measuring", || {
                 let table = components.measure(self.spacing())?;
                 self.write_table(

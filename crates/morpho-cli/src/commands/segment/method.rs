@@ -4,8 +4,11 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use graph_model::{Grid, Regions, Value, WeightedGraph};
-use hierarchy::{Attribute, Hierarchy, quasi_flat_zones, watershed_cut, watershed_hierarchy};
+use hierarchy::{
+    Attribute, Hierarchy, quasi_flat_zones, seeded_watershed, watershed_cut, watershed_hierarchy,
+};
 
+use super::labels::Labels;
 use crate::console::{Console, counted};
 use crate::flags;
 
@@ -16,8 +19,8 @@ pub struct Method {
     #[arg(long)]
     by: Option<By>,
     /// Take the coarsest level with at least K regions.
-    #[arg(long, value_name = "K", group = "cut", value_parser = clap::value_parser!(u32).range(1..))]
-    regions: Option<u32>,
+    #[arg(long, value_name = "K", group = "cut", value_parser = flags::count)]
+    regions: Option<usize>,
     /// Join all that merges at or below A.
     #[arg(long, value_name = "A", group = "cut", value_parser = flags::number, allow_negative_numbers = true)]
     altitude: Option<f64>,
@@ -40,11 +43,22 @@ pub enum By {
     Range,
 }
 
-/// What is taken from a hierarchy.
+impl By {
+    /// The attribute of a watershed hierarchy, or `None` for one of flat zones.
+    fn attribute(self) -> Option<Attribute> {
+        match self {
+            Self::Area => Some(Attribute::Area),
+            Self::Volume => Some(Attribute::Volume),
+            Self::Dynamics => Some(Attribute::Dynamics),
+            Self::Alpha | Self::Range => None,
+        }
+    }
+}
+
+/// What a segmentation gives.
 #[derive(Default)]
 pub struct Outcome {
-    /// The cut, unless seeds make the regions.
-    pub regions: Option<Regions>,
+    pub labels: Labels,
     /// The saliency image, if it is wanted.
     pub saliency: Option<Vec<f64>>,
 }
@@ -54,56 +68,50 @@ impl Method {
         self.by.unwrap_or(By::Area)
     }
 
-    /// Builds as much of the hierarchy as is needed, and its saliency on a grid if one is given.
+    /// Grows the seeds if there are any, and builds as much of the hierarchy as is needed.
     ///
     /// [`By::Range`] needs the pixels, so its caller builds it and calls [`Method::read`].
     pub fn apply<W: Value>(
         &self,
         graph: &WeightedGraph<W>,
-        saliency: Option<&Grid>,
+        seeds: Option<&[u32]>,
+        with_saliency: bool,
     ) -> Result<Outcome> {
+        let saliency = graph.grid().filter(|_| with_saliency);
         let is_finest = self.regions.is_none() && self.altitude.is_none();
-        let attribute = match self.by() {
-            _ if self.seeds.is_some() && saliency.is_none() => return Ok(Outcome::default()),
-            By::Alpha | By::Range => return self.read(&quasi_flat_zones(graph), saliency),
-            _ if is_finest && saliency.is_none() => {
-                return Ok(Outcome {
-                    regions: Some(watershed_cut(graph)),
-                    saliency: None,
-                });
-            }
-            By::Area => Attribute::Area,
-            By::Volume => Attribute::Volume,
-            By::Dynamics => Attribute::Dynamics,
+        let mut outcome = match self.by().attribute() {
+            _ if seeds.is_some() && !with_saliency => Outcome::default(),
+            None => self.read(&quasi_flat_zones(graph), saliency)?,
+            Some(_) if is_finest && !with_saliency => Outcome {
+                labels: Labels::dense(watershed_cut(graph)),
+                saliency: None,
+            },
+            Some(attribute) => self.read(&watershed_hierarchy(graph, attribute), saliency)?,
         };
-        self.read(&watershed_hierarchy(graph, attribute), saliency)
+        if let Some(seeds) = seeds {
+            outcome.labels = Labels::sparse(seeded_watershed(graph, seeds)?);
+        }
+        Ok(outcome)
     }
 
-    /// Cuts a hierarchy, and takes its saliency on a grid if one is given.
+    /// Cuts a hierarchy unless seeds make the regions, and takes its saliency if given its grid.
     pub fn read<A: Value>(&self, tree: &Hierarchy<A>, saliency: Option<&Grid>) -> Result<Outcome> {
         let regions = match (self.regions, self.altitude) {
-            (Some(count), _) => Some(tree.cut_into(count as usize)),
-            (_, Some(altitude)) => Some(tree.cut_at(altitude)?),
-            _ => self.seeds.is_none().then(|| tree.finest_cut()),
+            (Some(count), _) => tree.cut_into(count),
+            (_, Some(altitude)) => tree.cut_at(altitude)?,
+            _ if self.seeds.is_some() => Regions::default(),
+            _ => tree.finest_cut(),
         };
-        let image = |grid: &Grid| {
-            // The hierarchy has masked out NaN too.
-            let grid = grid
-                .clone()
-                .retain(|vertex| tree.mask().is_none_or(|mask| mask[vertex]));
-            anyhow::Ok(Vec::from_iter(
-                tree.saliency_image(&grid)?.into_iter().map(A::to_f64),
-            ))
-        };
+        let image = saliency.map(|grid| tree.saliency_image(grid)).transpose()?;
         Ok(Outcome {
-            regions,
-            saliency: saliency.map(image).transpose()?,
+            labels: Labels::dense(regions),
+            saliency: image.map(|image| image.into_iter().map(A::to_f64).collect()),
         })
     }
 
     /// Says why the result may not be what the flags led one to expect.
     pub fn explain(&self, found: usize, has_saliency: bool, console: &Console) {
-        match self.regions.map(|asked| asked as usize) {
+        match self.regions {
             Some(asked) if found > asked => console.notice(format_args!(
                 "no level has exactly {}: some merge at one altitude, or are not connected",
                 counted(asked as u64, "region")

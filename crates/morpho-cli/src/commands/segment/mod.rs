@@ -2,21 +2,21 @@
 
 mod edges;
 mod image;
+mod labels;
 mod method;
 mod pictures;
+mod seeds;
 
 use std::path::PathBuf;
 
-use anyhow::Result;
-use clap::error::ErrorKind;
+use anyhow::{Result, ensure};
 use graph_model::Weighting;
 use serde_json::json;
 
 use self::method::{By, Method};
 use crate::console::{Console, counted};
-use crate::edges::EdgeInput;
-use crate::flags::{self, Neighbours, PerAxis};
-use crate::input::Input;
+use crate::flags::{self, Misuse, Neighbours};
+use crate::region_files::RegionFiles;
 
 /// Divide an image or a weighted edge list into regions, by watershed or quasi-flat zones.
 ///
@@ -30,24 +30,13 @@ Examples:
   morpho segment distances.csv --by alpha --altitude 1.5 -o clusters.csv")]
 pub struct Segment {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    edge_input: EdgeInput,
-    /// Write the label image, or for an edge list a CSV table of vertices and labels.
-    #[arg(short, long, value_name = "OUT")]
-    output: Option<PathBuf>,
-    /// Write a row of measurements for each region.
-    #[arg(long, value_name = "T.csv")]
-    table: Option<PathBuf>,
+    files: RegionFiles,
     /// Draw the boundaries over each region's mean colour; for a volume, on three slices.
     #[arg(long, value_name = "P.png")]
     preview: Option<PathBuf>,
     /// Draw every level's boundaries, the lasting ones darker. Other formats get the altitudes.
     #[arg(long, value_name = "S.png")]
     saliency: Option<PathBuf>,
-    /// The size of a voxel for the table, instead of the file's.
-    #[arg(long, value_name = "Z,Y,X", value_parser = flags::spacing)]
-    spacing: Option<PerAxis<f64>>,
     #[command(flatten)]
     method: Method,
     /// How to weigh the edge between two neighbours [default: l1].
@@ -85,11 +74,11 @@ fn sigma(text: &str) -> Result<f64, String> {
 
 impl Segment {
     pub fn run(self, console: &Console) -> Result<()> {
-        if self.method.by() == By::Range && self.weighting() != Weighting::L1 {
-            let message = "--by range compares the values themselves: it takes no --gradient, and no --weight but l1\n";
-            clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
-        }
-        let regions = match self.edge_input.applies_to(&self.input) {
+        ensure!(
+            self.method.by() != By::Range || self.weighting() == Weighting::L1,
+            Misuse("--by range compares the values themselves: it takes no --gradient, and no --weight but l1".into())
+        );
+        let regions = match self.files.is_edge_list() {
             true => self.segment_edges(console)?,
             false => self.segment_image(console)?,
         };

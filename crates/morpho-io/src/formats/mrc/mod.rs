@@ -4,7 +4,7 @@ mod write;
 
 use std::path::Path;
 
-pub(super) use self::write::create;
+pub(super) use self::write::{check, create};
 use super::fields::{Field, Fields, shortest};
 use super::is_named;
 use crate::dtype::{Dtype, Endian};

@@ -8,20 +8,24 @@ use crate::dtype::sealed::Sealed;
 use crate::unit;
 use crate::writer::Sink;
 
-pub(crate) fn create(mut file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
-    let [depth, height, width] = metadata.shape3().map(|len| len as i64);
+pub(crate) fn check(metadata: &Metadata) -> Result<()> {
     if metadata.rgb {
         bail!(
             Unwritable,
             "MRC cannot hold colour; choose a --channel, or write .tif"
         );
-    } else if depth.max(height).max(width) > i32::MAX.into() {
+    } else if metadata.shape.iter().any(|&len| len > i32::MAX as usize) {
         bail!(
             Unwritable,
             "MRC cannot hold the shape {:?}; write .npy instead",
             metadata.shape
         );
     }
+    Ok(())
+}
+
+pub(crate) fn create(mut file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
+    let [depth, height, width] = metadata.shape3().map(|len| len as i64);
     let to_angstroms =
         |length| unit::convert(length, metadata.unit().unwrap_or(""), "Å").unwrap_or(length);
     let lengths = [width, height, depth];

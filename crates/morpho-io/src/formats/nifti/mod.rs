@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use self::header::{TYPES, UNITS, Version};
 pub(crate) use self::space::Forms;
-pub(super) use self::write::create;
+pub(super) use self::write::{check, create};
 use super::fields::{Fields, shortest};
 use super::is_named;
 use crate::dtype::Dtype;

@@ -10,17 +10,25 @@ use crate::metadata::Metadata;
 use crate::unit;
 use crate::writer::Sink;
 
-pub(crate) fn create(mut file: File, metadata: &Metadata, compress: bool) -> Result<Box<dyn Sink>> {
+pub(crate) fn check(metadata: &Metadata) -> Result<()> {
+    type_code(metadata).map(drop)
+}
+
+fn type_code(metadata: &Metadata) -> Result<i64> {
     let (dtype, samples) = (metadata.dtype, metadata.samples());
-    let Some(&(code, ..)) = TYPES
+    match TYPES
         .iter()
         .find(|entry| (entry.1, entry.2) == (dtype, samples))
-    else {
-        bail!(
+    {
+        Some(entry) => Ok(entry.0),
+        None => bail!(
             Unwritable,
             "NIfTI holds colour in 8 bits, not as {dtype}; write .tif or .nrrd instead"
-        );
-    };
+        ),
+    }
+}
+
+pub(crate) fn create(mut file: File, metadata: &Metadata, compress: bool) -> Result<Box<dyn Sink>> {
     let [z, y, x] = metadata.shape3().map(|len| len as i64);
     let version = if x.max(y).max(z) > i16::MAX.into() {
         &Version::TWO
@@ -34,7 +42,7 @@ pub(crate) fn create(mut file: File, metadata: &Metadata, compress: bool) -> Res
     );
     header.set_integers(
         version.datatype,
-        &[code, (8 * dtype.size() * samples) as i64],
+        &[type_code(metadata)?, 8 * metadata.voxel_bytes() as i64],
     );
     header.set_reals(version.slope, &[1.0, 0.0]);
     let (unit, scale) = nearest_unit(metadata.unit().unwrap_or("")).unwrap_or((0, 1.0));

@@ -20,7 +20,7 @@ use rayon::prelude::*;
 use self::directory::{Container, tag};
 use self::page::{Page, Plane};
 use self::unfinished::Unfinished;
-pub(super) use self::write::create;
+pub(super) use self::write::{check, create, memory};
 use crate::error::{Result, bail};
 use crate::input::Input;
 use crate::metadata::{Metadata, product};

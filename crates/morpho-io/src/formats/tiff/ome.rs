@@ -8,9 +8,10 @@ use roxmltree::{Document, Node};
 use super::Stack;
 use super::directory::{Container, Directory};
 use super::page::Page;
+use crate::dtype::Dtype;
 use crate::error::{At, Result, bail, fault};
 use crate::input::Input;
-use crate::metadata::product;
+use crate::metadata::{Metadata, product};
 use crate::window::Axis;
 
 pub(super) fn describes(description: &str) -> bool {
@@ -37,6 +38,43 @@ pub(super) fn stack(description: &str, directories: &[Directory], path: &Path) -
     )?;
     stack.parts.push(companion);
     Ok(stack)
+}
+
+/// The description of a stack that is about to be written: one image, with a page for each slice.
+pub(super) fn describe(metadata: &Metadata) -> String {
+    const SCHEMA: &str = "http://www.openmicroscopy.org/Schemas/OME/2016-06";
+    let ([depth, height, width], samples) = (metadata.shape3(), metadata.samples());
+    let pixel = match metadata.dtype {
+        Dtype::F32 => "float".to_owned(),
+        Dtype::F64 => "double".to_owned(),
+        dtype if dtype.letter() == 'u' => format!("uint{}", 8 * dtype.size()),
+        dtype => format!("int{}", 8 * dtype.size()),
+    };
+    // The schema lists its units, and takes a missing one for µm. The tag holds only ASCII.
+    let unit = match metadata.unit() {
+        Some("Å") => "&#197;",
+        Some("µm") => "&#181;m",
+        Some("inch") => "in",
+        Some(unit @ ("nm" | "mm" | "cm" | "m")) => unit,
+        _ => "pixel",
+    };
+    let steps = metadata.spacing().unwrap_or_default().iter().rev();
+    let sizes = String::from_iter(steps.zip("XYZ".chars()).map(|(step, axis)| {
+        format!(r#" PhysicalSize{axis}="{step}" PhysicalSize{axis}Unit="{unit}""#)
+    }));
+    format!(
+        r#"<?xml version="1.0" encoding="UTF-8"?>
+<OME xmlns="{SCHEMA}">
+<Image ID="Image:0">
+<Pixels ID="Pixels:0" DimensionOrder="XYCZT" Type="{pixel}" BigEndian="false" Interleaved="{rgb}"
+ SizeX="{width}" SizeY="{height}" SizeZ="{depth}" SizeC="{samples}" SizeT="1"{sizes}>
+<Channel ID="Channel:0:0" SamplesPerPixel="{samples}"/>
+<TiffData IFD="0" PlaneCount="{depth}"/>
+</Pixels>
+</Image>
+</OME>"#,
+        rgb = metadata.rgb
+    )
 }
 
 fn read_companion(path: &Path) -> Result<String> {

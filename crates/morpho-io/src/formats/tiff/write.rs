@@ -8,7 +8,7 @@ use std::io::{BufWriter, Seek, Write};
 use rayon::prelude::*;
 
 use super::directory::{kind, tag};
-use super::imagej;
+use super::{imagej, ome};
 use crate::deflate;
 use crate::error::{Result, bail};
 use crate::metadata::Metadata;
@@ -18,61 +18,93 @@ use crate::writer::Sink;
 /// The longer of the two headers, BigTIFF's.
 const HEADER_BYTES: u64 = 16;
 
-pub(crate) fn create(file: File, metadata: &Metadata) -> Result<Box<dyn Sink>> {
-    Ok(Box::new(TiffSink::new(file, metadata, u32::MAX.into())?))
+pub(crate) fn check(metadata: &Metadata) -> Result<()> {
+    let [_, height, width] = metadata.shape3();
+    if height.max(width) > u32::MAX as usize {
+        bail!(
+            Unwritable,
+            "TIFF cannot hold the shape {:?}; write .npy instead",
+            metadata.shape
+        );
+    }
+    resolution(metadata).map(drop)
+}
+
+pub(crate) fn memory(metadata: &Metadata) -> usize {
+    // The list of strips grows by doubling, and a page's part of it is copied for its directory.
+    let listed = (2 * metadata.shape3()[0] + 8) * strips_per_page(metadata);
+    deflate::batch_memory(&strips(metadata)) + listed * size_of::<u64>()
+}
+
+pub(crate) fn create(file: File, metadata: &Metadata, ome: bool) -> Result<Box<dyn Sink>> {
+    let describe = if ome { ome::describe } else { imagej::describe };
+    let sink = TiffSink::new(file, metadata, describe(metadata), u32::MAX.into())?;
+    Ok(Box::new(sink))
+}
+
+/// Pixels a unit along y and x.
+fn resolution(metadata: &Metadata) -> Result<[[u64; 2]; 2]> {
+    let [_, y, x] = metadata.spacing3();
+    match (fraction(1.0 / y), fraction(1.0 / x)) {
+        (Some(y), Some(x)) => Ok([y, x]),
+        _ => bail!(
+            Unwritable,
+            "TIFF cannot hold the spacing {y:e}, {x:e}; give it in another unit"
+        ),
+    }
+}
+
+fn rows_per_strip(metadata: &Metadata) -> usize {
+    let [_, height, width] = metadata.shape3();
+    (deflate::BLOCK / (width * metadata.voxel_bytes())).clamp(1, height)
+}
+
+fn strips_per_page(metadata: &Metadata) -> usize {
+    metadata.shape3()[1].div_ceil(rows_per_strip(metadata))
+}
+
+/// Cuts the array's bytes into its strips.
+fn strips(metadata: &Metadata) -> Pieces {
+    let [depth, height, width] = metadata.shape3();
+    let (rows, per_page) = (rows_per_strip(metadata), strips_per_page(metadata));
+    let row_bytes = width * metadata.voxel_bytes();
+    let len_of = move |strip| match strip < depth * per_page {
+        true => rows.min(height - strip % per_page * rows) * row_bytes,
+        false => 0,
+    };
+    Pieces::new(deflate::batch(), len_of)
 }
 
 struct TiffSink {
     file: BufWriter<File>,
     metadata: Metadata,
-    /// Pixels a unit along y and x.
+    description: String,
     resolution: [[u64; 2]; 2],
     /// The size above which the file becomes BigTIFF.
     classic_limit: u64,
-    rows_per_strip: usize,
     strips: Pieces,
     /// Where each strip written so far starts, and where the last ends.
     bounds: Vec<u64>,
 }
 
 impl TiffSink {
-    fn new(file: File, metadata: &Metadata, classic_limit: u64) -> Result<Self> {
-        let ([depth, height, width], [_, y, x]) = (metadata.shape3(), metadata.spacing3());
-        if height.max(width) > u32::MAX as usize {
-            bail!(
-                Unwritable,
-                "TIFF cannot hold the shape {:?}; write .npy instead",
-                metadata.shape
-            );
-        }
-        let (Some(y), Some(x)) = (fraction(1.0 / y), fraction(1.0 / x)) else {
-            bail!(
-                Unwritable,
-                "TIFF cannot hold the spacing {y:e}, {x:e}; give it in another unit"
-            );
-        };
+    fn new(
+        file: File,
+        metadata: &Metadata,
+        description: String,
+        classic_limit: u64,
+    ) -> Result<Self> {
         let mut file = BufWriter::new(file);
         file.write_all(&[0; HEADER_BYTES as usize])?;
-        let row_bytes = width * metadata.voxel_bytes();
-        let rows_per_strip = (deflate::BLOCK / row_bytes).clamp(1, height);
-        let per_page = height.div_ceil(rows_per_strip);
-        let len_of = move |strip| match strip < depth * per_page {
-            true => rows_per_strip.min(height - strip % per_page * rows_per_strip) * row_bytes,
-            false => 0,
-        };
         Ok(Self {
             file,
             metadata: metadata.clone(),
-            resolution: [y, x],
+            description,
+            resolution: resolution(metadata)?,
             classic_limit,
-            rows_per_strip,
-            strips: Pieces::new(deflate::batch(), len_of),
+            strips: strips(metadata),
             bounds: vec![HEADER_BYTES],
         })
-    }
-
-    fn strips_per_page(&self) -> usize {
-        self.metadata.shape3()[1].div_ceil(self.rows_per_strip)
     }
 
     fn end(&self) -> u64 {
@@ -83,7 +115,8 @@ impl TiffSink {
     fn fields(&self, page: usize, offset_kind: u16) -> Vec<(u16, u16, Vec<u64>)> {
         let Metadata { dtype, rgb, .. } = self.metadata;
         let ([_, height, width], samples) = (self.metadata.shape3(), self.metadata.samples());
-        let bounds = &self.bounds[page * self.strips_per_page()..][..=self.strips_per_page()];
+        let per_page = strips_per_page(&self.metadata);
+        let bounds = &self.bounds[page * per_page..][..=per_page];
         let sample_format = match dtype.letter() {
             'u' => 1,
             'i' => 2,
@@ -108,7 +141,7 @@ impl TiffSink {
             (
                 tag::ROWS_PER_STRIP,
                 kind::LONG,
-                vec![self.rows_per_strip as u64],
+                vec![rows_per_strip(&self.metadata) as u64],
             ),
             (
                 tag::STRIP_BYTE_COUNTS,
@@ -133,7 +166,7 @@ impl TiffSink {
             ),
         ];
         if page == 0 {
-            let text = imagej::describe(&self.metadata);
+            let text = &self.description;
             fields.push((
                 tag::DESCRIPTION,
                 kind::ASCII,
@@ -206,12 +239,6 @@ impl Sink for TiffSink {
         })
     }
 
-    fn memory(&self) -> usize {
-        // The list of strips grows by doubling, and a page's part of it is copied for its directory.
-        let listed = (2 * self.metadata.shape3()[0] + 8) * self.strips_per_page();
-        deflate::batch_memory(&self.strips) + listed * size_of::<u64>()
-    }
-
     fn finish(mut self: Box<Self>) -> Result<()> {
         let (pages, first) = (self.metadata.shape3()[0], self.end().next_multiple_of(2));
         let padding = (first - self.end()) as usize;
@@ -258,8 +285,9 @@ mod tests {
         for (limit, magic) in [(100, b"II+"), (10_000, b"II*")] {
             let file = tempfile::NamedTempFile::new().unwrap();
             let metadata = Metadata::new(&[3, 4, 5], Dtype::U8).with_spacing(&[3.0, 0.4, 0.25]);
-            let mut sink =
-                Box::new(TiffSink::new(file.reopen().unwrap(), &metadata, limit).unwrap());
+            let description = imagej::describe(&metadata);
+            let sink = TiffSink::new(file.reopen().unwrap(), &metadata, description, limit);
+            let mut sink = Box::new(sink.unwrap());
             sink.write(&values).unwrap();
             sink.finish().unwrap();
             assert!(std::fs::read(&file).unwrap().starts_with(magic));

@@ -18,7 +18,7 @@ use std::path::Path;
 use self::array::ZarrArray;
 use self::axes::Axes;
 use self::chunks::Chunks;
-pub(super) use self::write::create;
+pub(super) use self::write::{check, create, memory};
 use crate::error::Result;
 use crate::metadata::padded;
 use crate::source::Opened;

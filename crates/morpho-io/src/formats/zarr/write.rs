@@ -23,11 +23,7 @@ use crate::writer::Sink;
 const BAND_BYTES: usize = 8 << 20;
 const CHUNK_BYTES: usize = 1 << 20;
 
-pub(crate) fn create(
-    path: &Path,
-    metadata: &Metadata,
-    ome: bool,
-) -> Result<(Pending, Box<dyn Sink>)> {
+pub(crate) fn check(path: &Path, metadata: &Metadata, ome: bool) -> Result<()> {
     let is_empty = || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none());
     if path.exists() && !is_zarr(path) && !is_empty() {
         bail!(
@@ -40,6 +36,20 @@ pub(crate) fn create(
             "OME-Zarr needs two axes at least; write a plain .zarr instead"
         );
     }
+    Ok(())
+}
+
+pub(crate) fn memory(metadata: &Metadata) -> usize {
+    let grid = Grid::new(metadata);
+    let chunk = grid.chunk.iter().product::<usize>() * metadata.dtype.size();
+    grid.bands().memory() + rayon::current_num_threads() * (chunk + deflate::memory_for(chunk))
+}
+
+pub(crate) fn create(
+    path: &Path,
+    metadata: &Metadata,
+    ome: bool,
+) -> Result<(Pending, Box<dyn Sink>)> {
     let (pending, mut folder) = Pending::create(path, |folder| {
         fs::create_dir(folder).map(|()| folder.to_owned())
     })?;
@@ -56,22 +66,16 @@ pub(crate) fn create(
         folder.push("0");
         fs::create_dir(&folder)?;
     }
-    let (band_axis, chunk) = choose_chunk(metadata);
-    save(&folder, describe_array(metadata, chunk))?;
-    let grid = Grid {
-        folder,
-        replaces,
-        metadata: metadata.clone(),
-        chunk,
-        band_axis,
+    let grid = Grid::new(metadata);
+    save(&folder, describe_array(metadata, grid.chunk))?;
+    let sink = ZarrSink {
+        bands: grid.bands(),
+        store: Store {
+            folder,
+            replaces,
+            grid,
+        },
     };
-    let (own, count) = (grid.clone(), grid.band_count());
-    let len_of = move |number| match number < count {
-        true => own.band(number).len() * own.metadata.dtype.size(),
-        false => 0,
-    };
-    let bands = Pieces::new([0, 16 * BAND_BYTES], len_of);
-    let sink = ZarrSink { grid, bands };
     Ok((pending, Box::new(sink)))
 }
 
@@ -165,21 +169,38 @@ fn save(path: &Path, bytes: &[u8], replaces: bool) -> io::Result<()> {
 }
 
 struct ZarrSink {
-    grid: Grid,
+    store: Store,
     bands: Pieces,
 }
 
 /// The chunks of an array. They form bands, which are one chunk thick and whole along faster axes.
 #[derive(Clone)]
 struct Grid {
-    folder: PathBuf,
-    replaces: bool,
     metadata: Metadata,
     chunk: [usize; 3],
     band_axis: usize,
 }
 
 impl Grid {
+    fn new(metadata: &Metadata) -> Self {
+        let (band_axis, chunk) = choose_chunk(metadata);
+        Self {
+            metadata: metadata.clone(),
+            chunk,
+            band_axis,
+        }
+    }
+
+    /// Cuts the array's bytes into its bands.
+    fn bands(&self) -> Pieces {
+        let (grid, count) = (self.clone(), self.band_count());
+        let len_of = move |number| match number < count {
+            true => grid.band(number).len() * grid.metadata.dtype.size(),
+            false => 0,
+        };
+        Pieces::new([0, 16 * BAND_BYTES], len_of)
+    }
+
     fn band_count(&self) -> usize {
         let shape = self.metadata.shape3();
         let along = |axis: usize| shape[axis].div_ceil(self.chunk[axis]);
@@ -197,13 +218,23 @@ impl Grid {
         }
         band
     }
+}
 
+/// The folder that the chunks go into.
+struct Store {
+    folder: PathBuf,
+    replaces: bool,
+    grid: Grid,
+}
+
+impl Store {
     fn write_bands(&self, first: usize, bands: &[&[u8]]) -> Result<()> {
-        let windows = Vec::from_iter((first..first + bands.len()).map(|number| self.band(number)));
+        let windows =
+            Vec::from_iter((first..first + bands.len()).map(|number| self.grid.band(number)));
         let mut chunks = Vec::new();
         for (band, values) in windows.iter().zip(bands) {
             let [slices, rows, columns] =
-                [0, 1, 2].map(|axis| cells(&band[Axis::SPACE[axis]], self.chunk[axis]));
+                [0, 1, 2].map(|axis| cells(&band[Axis::SPACE[axis]], self.grid.chunk[axis]));
             for channel in band[Axis::Channel].clone() {
                 for y in rows.clone() {
                     chunks.extend(
@@ -229,9 +260,9 @@ impl Grid {
     ) -> Result<()> {
         let mut window = band.with(Axis::Channel, channel..channel + 1);
         for axis in 0..3 {
-            window[Axis::SPACE[axis]] = cell(place[axis], self.chunk[axis]);
+            window[Axis::SPACE[axis]] = cell(place[axis], self.grid.chunk[axis]);
         }
-        let size = self.metadata.dtype.size();
+        let size = self.grid.metadata.dtype.size();
         let mut bytes = vec![0; window.len() * size];
         let block =
             [Axis::Z, Axis::Y, Axis::X, Axis::Channel].map(|axis| (axis, band[axis].clone()));
@@ -247,7 +278,7 @@ impl Grid {
 
         // One level at a time, so that a store that an interrupt has removed does not come back.
         let mut path = self.folder.join("c");
-        for index in per_axis(&self.metadata, channel, place) {
+        for index in per_axis(&self.grid.metadata, channel, place) {
             match fs::create_dir(&path) {
                 Err(error) if error.kind() != io::ErrorKind::AlreadyExists => {
                     return Err(error.into());
@@ -261,13 +292,8 @@ impl Grid {
 
 impl Sink for ZarrSink {
     fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let write = |first, bands: &[&[u8]]| self.grid.write_bands(first, bands);
+        let write = |first, bands: &[&[u8]]| self.store.write_bands(first, bands);
         self.bands.feed(bytes, write)
-    }
-
-    fn memory(&self) -> usize {
-        let chunk = self.grid.chunk.iter().product::<usize>() * self.grid.metadata.dtype.size();
-        self.bands.memory() + rayon::current_num_threads() * (chunk + deflate::memory_for(chunk))
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
