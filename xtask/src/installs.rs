@@ -1,12 +1,12 @@
 //! Installing the Python package in each way that the manual offers.
 
+use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::{env, fs, process};
 
 use anyhow::{Context, Result};
 
-use crate::shell::{command, create_venv, python, root, run, target};
+use crate::shell::{command, create_venv, python, run, target, with_clone};
 
 const PROBE: &str = "
 import sys, numpy, morphotrees
@@ -22,21 +22,12 @@ print('labelled a volume in', sys.prefix)
 ///
 /// Each gets a fresh environment outside the checkout. The builds use the dev profile.
 pub fn check() -> Result<()> {
-    let folder = env::temp_dir().join(format!("morpho-installs-{}", process::id()));
-    fs::create_dir(&folder)?;
-    let outcome = check_in(&folder);
-    fs::remove_dir_all(&folder)?;
-    outcome
+    with_clone(check_in)
 }
 
-fn check_in(folder: &Path) -> Result<()> {
-    let clone = folder.join("morpho");
-    run(command("git")
-        .args(["clone", "--quiet"])
-        .arg(root())
-        .arg(&clone))?;
+fn check_in(folder: &Path, clone: &Path) -> Result<()> {
     let package = |kind: &str, arguments: &[&str]| -> Result<String> {
-        run(as_a_user(&python()?, &clone)
+        run(as_a_user(&python()?, clone)
             .args(["-m", "maturin"])
             .args(arguments)
             .args(["--manifest-path", "crates/morpho-py/Cargo.toml", "--out"])
@@ -57,7 +48,7 @@ fn check_in(folder: &Path) -> Result<()> {
     for (name, source) in ways {
         let python = create_venv(&folder.join(format!("from-{name}")))?;
         let install = ["-m", "pip", "install", "--quiet", "--no-compile", &source];
-        run(as_a_user(&python, &clone).args(install))?;
+        run(as_a_user(&python, clone).args(install))?;
         run(as_a_user(&python, folder).args(["-c", PROBE]))?;
     }
     Ok(())

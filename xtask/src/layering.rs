@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use crate::shell::cargo;
+use crate::shell::{members, root};
 
 const MODELS: &[&str] = &["morpho-buffer", "uf-core", "graph-model"];
 const LIBRARIES: &[&str] = &[
@@ -31,16 +31,11 @@ fn allowed(name: &str) -> Option<&'static [&'static str]> {
 
 /// Fails on a crate that depends on one that it must not know.
 pub fn check() -> Result<()> {
-    let output = cargo()
-        .args(["metadata", "--no-deps", "--format-version", "1"])
-        .output()?;
-    let metadata = serde_json::from_slice(&output.stdout)
-        .with_context(|| String::from_utf8_lossy(&output.stderr).into_owned())?;
-    check_metadata(&metadata)
+    check_members(&members(root())?)
 }
 
-fn check_metadata(metadata: &Value) -> Result<()> {
-    for package in metadata["packages"].as_array().context("no packages")? {
+fn check_members(members: &[Value]) -> Result<()> {
+    for package in members {
         let name = package["name"].as_str().context("a nameless package")?;
         let allowed = allowed(name)
             .with_context(|| format!("give {name} a layer in xtask/src/layering.rs"))?;
@@ -59,8 +54,8 @@ mod tests {
 
     fn verdict(name: &str, used: &str) -> Result<(), String> {
         let dependencies = json!([{"name": "rayon"}, {"name": used, "path": "crates"}]);
-        let metadata = json!({"packages": [{"name": name, "dependencies": dependencies}]});
-        super::check_metadata(&metadata).map_err(|error| error.to_string())
+        let member = json!({"name": name, "dependencies": dependencies});
+        super::check_members(&[member]).map_err(|error| error.to_string())
     }
 
     #[test]

@@ -3,6 +3,7 @@
 mod installs;
 mod layering;
 mod lint;
+mod release;
 mod shell;
 mod suites;
 mod wheel;
@@ -26,6 +27,8 @@ enum Task {
     },
     /// Install the last commit's Python package in four ways, each in a fresh environment.
     Installs,
+    /// Use the last commit's crates from outside: by git URL, as packages, and by `cargo install`.
+    Release,
     /// Run rustfmt, clippy, rustdoc, ruff and mypy, and check the crates' layering.
     Lint,
     /// Time Morpho beside its peers, and check that the answers agree.
@@ -49,6 +52,7 @@ fn main() -> Result<()> {
         }
         Task::Pytest { arguments } => wheel::test(&arguments),
         Task::Installs => installs::check(),
+        Task::Release => release::check(),
         Task::Lint => lint::lint(),
         Task::Bench(options) => suites::bench(&options),
         Task::Kernels => run(cargo()

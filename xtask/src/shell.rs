@@ -1,10 +1,11 @@
 //! Running Cargo and the pinned Python environment.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{self, Command, Stdio};
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
+use serde_json::Value;
 
 const REQUIREMENTS: [&str; 2] = ["benches/requirements.txt", "xtask/requirements.txt"];
 
@@ -44,15 +45,43 @@ pub fn cargo() -> Command {
 
 /// Runs a command to its end; its failure is an error.
 pub fn run(command: &mut Command) -> Result<()> {
+    output(command.stdout(Stdio::inherit())).map(drop)
+}
+
+/// Like [`run`], and returns what the command wrote to standard output.
+pub fn output(command: &mut Command) -> Result<String> {
     let words = std::iter::once(command.get_program()).chain(command.get_args());
     let words: Vec<_> = words.map(|word| word.to_string_lossy()).collect();
     let line = words.join(" ");
     eprintln!("$ {line}");
-    let status = command
-        .status()
-        .with_context(|| format!("cannot start `{line}`"))?;
-    ensure!(status.success(), "`{line}` failed");
-    Ok(())
+    let output = (command
+        .stdin(Stdio::inherit())
+        .stderr(Stdio::inherit())
+        .output())
+    .with_context(|| format!("cannot start `{line}`"))?;
+    ensure!(output.status.success(), "`{line}` failed");
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// Gives `check` a temporary folder outside the checkout, and a clone of the last commit in it.
+pub fn with_clone(check: impl FnOnce(&Path, &Path) -> Result<()>) -> Result<()> {
+    let folder = env::temp_dir().join(format!("morpho-xtask-{}", process::id()));
+    fs::create_dir(&folder)?;
+    let clone = folder.join("morpho");
+    let cloned = run(command("git")
+        .args(["clone", "--quiet"])
+        .args([root(), &clone]));
+    let outcome = cloned.and_then(|()| check(&folder, &clone));
+    fs::remove_dir_all(&folder)?;
+    outcome
+}
+
+/// The description of each member of the workspace in `folder`, as `cargo metadata` gives it.
+pub fn members(folder: &Path) -> Result<Vec<Value>> {
+    let describe = ["metadata", "--no-deps", "--format-version", "1"];
+    let text = output(cargo().current_dir(folder).args(describe))?;
+    let mut metadata: Value = serde_json::from_str(&text)?;
+    Ok(serde_json::from_value(metadata["packages"].take())?)
 }
 
 /// The interpreter of an environment with the pinned peers and tools, installed on first use.
