@@ -21,18 +21,6 @@ pub(crate) fn advise_huge_pages<T>(vector: &Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 pub(crate) fn advise_huge_pages<T>(_: &Vec<T>) {}
 
-/// Has the whole process give each large allocation back to the system as soon as it is freed.
-///
-/// By default glibc keeps freed blocks of up to 32 MiB, so that resident memory can exceed what
-/// is in use. This is for a program that promises a budget. Elsewhere it does nothing.
-pub fn release_eagerly() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: the setting only chooses where later allocations come from.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
-    }
-}
-
 /// Drops `vector`, and gives a large one's pages back to the system at once.
 ///
 /// An allocator may keep freed memory resident, where it adds to the peak of the steps that follow.

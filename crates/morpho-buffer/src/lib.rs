@@ -11,9 +11,11 @@
 //! ```
 
 mod kernel;
+mod recycler;
 
 pub use bytemuck::Zeroable;
-pub use kernel::{prefetch, release, release_eagerly};
+pub use kernel::{prefetch, release};
+pub use recycler::Recycler;
 
 /// An empty vector with room for `capacity` elements.
 pub fn with_capacity<T>(capacity: usize) -> Vec<T> {

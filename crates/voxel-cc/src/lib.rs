@@ -25,6 +25,7 @@
 //! run time, unless `MORPHO_SIMD` is `portable`, `avx2` or `avx512`. Neither changes any result.
 
 mod brush;
+mod bytes;
 mod components;
 mod error;
 mod foreground;

@@ -7,8 +7,6 @@ use anyhow::Result;
 use morpho_benches::Report;
 
 fn bench(report: &mut Report) -> Result<()> {
-    // As the command does when it has a budget.
-    morpho_buffer::release_eagerly();
     streamed::beside_memory(report)?;
     streamed::franklin(report)?;
     chunked::zarr_to_zarr(report)

@@ -6,10 +6,14 @@ use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use morpho_benches::{Array, Peers, Report, Target, measure_once};
+use morpho_buffer::Recycler;
 use morpho_synth::Recipe;
 use rayon::prelude::*;
 use serde_json::json;
 use voxel_cc::{Census, Components, Connectivity, Options, Stream, StreamOptions, Table, Value};
+
+#[global_allocator]
+static ALLOCATOR: Recycler = Recycler::new();
 
 const STREAMING: Target = Target::new("streaming, against in memory", 0.5, 0.5);
 const FRANKLIN: Target = Target::new("Franklin's cube", 0.0, 0.0);
@@ -41,6 +45,14 @@ impl Digest {
             self.labels = self.labels.rotate_left(1) ^ u64::from(label);
         }
     }
+}
+
+/// Recycles memory during `work`, as the command does within a budget.
+fn recycling<R>(budget: usize, work: impl FnOnce() -> R) -> R {
+    ALLOCATOR.set_headroom(budget / 4 * 3);
+    let result = work();
+    ALLOCATOR.set_headroom(0);
+    result
 }
 
 fn survey<'a, T: Value>(
@@ -107,7 +119,11 @@ fn both_ways<T: Value>(report: &mut Report, name: &str, side: usize, make: impl 
         let name = format!("{name} c{}", connectivity.neighbours(3));
         let mut case = report.case(STREAMING, &name, values.len());
         case.time("in memory", || whole().unwrap(), is_right);
-        case.time("morpho", || in_slabs().unwrap(), is_right);
+        case.time(
+            "morpho",
+            || recycling(values.len(), in_slabs).unwrap(),
+            is_right,
+        );
     }
 }
 
@@ -132,11 +148,13 @@ pub fn franklin(report: &mut Report) -> Result<()> {
             noise.into()
         };
         let (digest, mut cost) = measure_once(|| {
-            let mut digest = Digest::default();
-            for slab in survey(&[side; 3], &options, BUDGET, read)?.slabs() {
-                digest.add_table(slab?.table());
-            }
-            anyhow::Ok(digest)
+            recycling(BUDGET, || {
+                let mut digest = Digest::default();
+                for slab in survey(&[side; 3], &options, BUDGET, read)?.slabs() {
+                    digest.add_table(slab?.table());
+                }
+                anyhow::Ok(digest)
+            })
         });
         let digest = digest?;
         cost.seconds -= making;

@@ -15,7 +15,7 @@ pub use intensity::{Intensity, Sum};
 pub use table::{Region, Table};
 pub(crate) use {
     intensity::Levels,
-    summary::{Summaries, Summary},
+    summary::{Summaries, Summary, compact},
     table::Scale,
     tally::Tally,
 };

@@ -61,14 +61,16 @@ impl<S: Copy> Summaries<S> {
     }
 
     /// The summaries side by side. The labels must be in the order of the parts, as at first.
-    pub fn into_vec(mut self) -> Vec<S> {
-        let len = self.len();
-        for (component, leader) in self.leaders.into_iter().flatten().enumerate() {
-            debug_assert!(leader >= component);
-            self.of_parts[component] = self.of_parts[leader];
+    pub fn into_vec(self) -> Vec<S> {
+        match self.leaders {
+            Some(leaders) => compact(self.of_parts, &leaders),
+            None => self.of_parts,
         }
-        self.of_parts.truncate(len);
-        self.of_parts
+    }
+
+    /// Copies of some components' summaries, in place of them all.
+    pub fn pick(self, components: &[usize]) -> Vec<S> {
+        morpho_buffer::collect(components.iter().map(|&component| self[component]))
     }
 
     pub fn len(&self) -> usize {
@@ -78,6 +80,16 @@ impl<S: Copy> Summaries<S> {
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &S> {
         (0..self.len()).map(|component| &self[component])
     }
+}
+
+/// The entries at some ascending indices.
+pub(crate) fn compact<E: Copy>(mut column: Vec<E>, kept: &[usize]) -> Vec<E> {
+    for (to, &from) in kept.iter().enumerate() {
+        debug_assert!(from >= to);
+        column[to] = column[from];
+    }
+    column.truncate(kept.len());
+    column
 }
 
 impl<S> Index<usize> for Summaries<S> {

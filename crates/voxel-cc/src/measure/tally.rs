@@ -7,11 +7,12 @@ use bytemuck::{Pod, Zeroable};
 use super::beside::Beside;
 use super::faces::abutting;
 use super::summary::{First, Summaries, Summary};
-use crate::Components;
-use crate::geometry::{ABOVE, BEHIND};
+use crate::bytes::{Decoder, Encoder};
+use crate::geometry::{ABOVE, BEHIND, Geometry};
 use crate::kernel::{Kernels, dispatch};
 use crate::ragged::Runs;
 use crate::scan::Slab;
+use crate::{Components, Error};
 
 /// Sums over a component's voxels. Arrays are by slot.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -32,13 +33,43 @@ impl Tally {
         !self.bounds[slot] as usize..self.bounds[3 + slot] as usize
     }
 
-    /// A lone voxel.
-    #[inline]
-    pub fn of_voxel(position: [usize; 3], rank: u64) -> Self {
-        let [z, y, x] = position.map(|index| index as u32);
-        let mut streak = Streak::default();
-        streak.add(x, x + 1);
-        Self::of_streak([z, y], x, streak, [0; 2], rank)
+    /// Writes what it is apart from where it is, which takes one byte for a lone voxel.
+    #[inline(always)]
+    pub fn encode(&self, geometry: &Geometry, out: &mut Encoder) {
+        if self.count == 1 && self.shared == [0; 3] {
+            return out.number(0);
+        }
+        let corner = [0, 1, 2].map(|slot| self.extent(slot).start);
+        out.number(self.count);
+        out.number(self.first.rank() - geometry.rank(corner));
+        for (slot, corner) in corner.into_iter().enumerate() {
+            out.number(self.moments[slot] - corner as u64 * self.count);
+            out.number(self.shared[slot]);
+            out.size(self.extent(slot).len());
+        }
+    }
+
+    /// Reads what [`encode`](Self::encode) wrote, for a component whose first voxel has `rank`.
+    #[inline(always)]
+    pub fn decode(bytes: &mut Decoder, geometry: &Geometry, rank: u64) -> Result<Self, Error> {
+        let (count, mut lead, mut by_slot) = (bytes.number()?, 0, [[0, 0, 1]; 3]);
+        if count > 0 {
+            lead = bytes.number()?;
+            for number in by_slot.as_flattened_mut() {
+                *number = bytes.number()?;
+            }
+        }
+        let corner = geometry.position(rank.wrapping_sub(lead));
+        let mut tally = Self::zeroed();
+        (tally.count, tally.first) = (count.max(1), First::at(rank));
+        for (slot, [moment, shared, side]) in by_slot.into_iter().enumerate() {
+            let corner = corner[slot] as u64;
+            tally.moments[slot] = moment.wrapping_add(corner.wrapping_mul(tally.count));
+            tally.shared[slot] = shared;
+            tally.bounds[slot] = !corner as u32;
+            tally.bounds[3 + slot] = corner.wrapping_add(side) as u32;
+        }
+        Ok(tally)
     }
 
     /// Moves it into a larger image, where its own lies at `origin` and its first voxel has `rank`.

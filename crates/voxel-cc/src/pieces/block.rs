@@ -5,9 +5,8 @@ use std::ops::Range;
 use graph_model::{Connectivity, Key, Value};
 use rayon::prelude::*;
 
-use super::bytes::{Decoder, Encoder};
-use super::face::{Face, in_plane};
-use super::{Bounds, Detail, Frame, Parts, Piece};
+use super::{Bounds, Detail, Frame, Hull, Parts, Piece, Site};
+use crate::bytes::{Decoder, Encoder};
 use crate::geometry::Geometry;
 use crate::measure::{Scale, Summaries};
 use crate::{Components, Error, Options, Painter, Table};
@@ -82,10 +81,20 @@ impl Block {
         let frame = Frame::new(shape, options)?;
         let bounds = bounds_within(&frame.geometry, ranges)?;
         let components = frame.scan(values, &bounds, options)?;
-        let origin = frame.geometry.rank(bounds.clone().map(|range| range.start));
-        let mut piece = Piece::new(frame, bounds, &components, values, detail);
+        let site = Site {
+            components: &components,
+            whole: &frame.geometry,
+            origin: bounds.clone().map(|range| range.start),
+            key_at: &|offset| values[offset].key().to_u64(),
+        };
+        let parts = match detail {
+            Detail::Order => Parts::ordered(site),
+            _ => Parts::measured(site, components.tallies().into_vec(), detail),
+        };
+        let hull = Hull::new(&frame, &bounds, &components);
+        let mut piece = Piece::new(frame, bounds, parts, hull);
         Ok(Self {
-            leaves: vec![[origin, piece.parts.len() as u64]],
+            leaves: vec![[frame.geometry.rank(site.origin), piece.parts.len() as u64]],
             merged: piece.settle(),
             measured: detail != Detail::Order,
             piece,
@@ -176,7 +185,7 @@ impl Block {
             frame,
             bounds,
             parts,
-            faces,
+            hull,
             ..
         } = &self.piece;
         let mut out = Encoder::default();
@@ -191,12 +200,8 @@ impl Block {
         out.size(frame.connectivity.neighbours(3));
         out.number(frame.binary.into());
         out.number(self.measured.into());
-        parts.encode(&Vec::from_iter(0..parts.len()), &mut out);
-        faces
-            .iter()
-            .flatten()
-            .flatten()
-            .for_each(|face| face.encode(&mut out));
+        parts.encode(&Vec::from_iter(0..parts.len()), &frame.geometry, &mut out);
+        hull.encode(&mut out);
         out.list(&self.leaves);
         out.numbering(&self.merged);
         out.0
@@ -224,13 +229,7 @@ impl Block {
         let (bounds, measured) = (bounds_within(&frame.geometry, &ranges)?, bytes.flag()?);
         let mut parts = Parts::default();
         parts.decode(bytes, &frame.geometry)?;
-        let mut faces: [[Option<Face>; 2]; 3] = Default::default();
-        for (slot, end) in (0..3).flat_map(|slot| [(slot, 0), (slot, 1)]) {
-            if frame.is_open(&bounds, slot, end) && !frame.wraps(&bounds, slot) {
-                let rows = bounds[in_plane(slot)[0]].len();
-                faces[slot][end] = Some(Face::decode(bytes, rows, parts.len())?);
-            }
-        }
+        let hull = Hull::decode(bytes, &frame, &bounds, parts.len())?;
         let (leaves, merged) = (bytes.list::<[u64; 2]>()?, bytes.numbering()?);
         let leaf_parts = leaves
             .iter()
@@ -244,7 +243,7 @@ impl Block {
             frame,
             bounds,
             parts,
-            faces,
+            hull,
             links,
         };
         let block = Self {

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use graph_model::Connectivity;
 use rayon::prelude::*;
 
-use super::bytes::{Decoder, Encoder};
+use crate::bytes::{Decoder, Encoder};
 use crate::geometry::slack;
 use crate::ragged::Runs;
 use crate::{Components, Error};

@@ -9,17 +9,18 @@
 
 mod arc;
 mod block;
-pub(crate) mod bytes;
 mod face;
+mod hull;
 mod parts;
 
 use std::ops::Range;
 
-use graph_model::{Connectivity, Key, Value};
+use graph_model::{Connectivity, Value};
 
 pub use self::block::{Block, Numbering};
 use self::face::Face;
-pub(crate) use self::parts::{Detail, Parts};
+pub(crate) use self::hull::Hull;
+pub(crate) use self::parts::{Detail, Parts, Site};
 use crate::geometry::Geometry;
 use crate::{Components, Error, Join, Options};
 
@@ -75,14 +76,6 @@ impl Frame {
     fn wraps(&self, bounds: &Bounds, slot: usize) -> bool {
         self.geometry.periodic[slot] && bounds[slot].len() == self.geometry.sides[slot]
     }
-
-    /// At most how many runs the faces of a box will hold.
-    pub fn face_runs(&self, components: &Components, bounds: &Bounds) -> usize {
-        let faces = (0..3).flat_map(|slot| [(slot, 0), (slot, 1)]);
-        let open = faces.filter(|&(slot, end)| self.is_open(bounds, slot, end));
-        open.map(|(slot, end)| Face::most_runs(components, slot, end))
-            .sum()
-    }
 }
 
 /// A box of an image that has voxels.
@@ -91,43 +84,19 @@ pub(crate) struct Piece {
     pub frame: Frame,
     pub bounds: Bounds,
     pub parts: Parts,
-    /// The low and the high face across each slot, while something may yet touch them.
-    faces: [[Option<Face>; 2]; 3],
+    pub hull: Hull,
     /// Pairs of parts that touch, until they are [settled](Self::settle).
     links: Vec<[u64; 2]>,
 }
 
 impl Piece {
-    /// Keeps what is needed of the `components` that [`Frame::scan`] found among `values`.
-    pub fn new<T: Value>(
-        frame: Frame,
-        bounds: Bounds,
-        components: &Components,
-        values: &[T],
-        detail: Detail,
-    ) -> Self {
-        let key_at = |offset: usize| values[offset].key().to_u64();
-        Self::describe(frame, bounds, components, &key_at, detail)
-    }
-
-    fn describe(
-        frame: Frame,
-        bounds: Bounds,
-        components: &Components,
-        key_at: &(dyn Fn(usize) -> u64 + Sync),
-        detail: Detail,
-    ) -> Self {
-        let origin = bounds.clone().map(|range| range.start);
-        let face = |slot, end| {
-            let is_open = frame.is_open(&bounds, slot, end);
-            is_open.then(|| Face::new(components, origin, slot, end))
-        };
-        let faces = [0, 1, 2].map(|slot| rayon::join(|| face(slot, 0), || face(slot, 1)).into());
+    /// A box that was just scanned. `parts` has a record of each number in the hull.
+    pub fn new(frame: Frame, bounds: Bounds, parts: Parts, hull: Hull) -> Self {
         let mut piece = Self {
-            parts: Parts::new(components, &frame.geometry, origin, key_at, detail),
             frame,
             bounds,
-            faces,
+            parts,
+            hull,
             links: Vec::new(),
         };
         (0..3).for_each(|slot| piece.wrap(slot));
@@ -148,18 +117,8 @@ impl Piece {
         next.renumber(|part| before + part);
         self.parts.append(next.parts);
         self.links.append(&mut next.links);
-
-        let [low, high] = std::mem::take(&mut next.faces[slot]);
-        let ours = std::mem::replace(&mut self.faces[slot][1], high);
-        if let Some((ours, theirs)) = ours.zip(low) {
+        if let Some((ours, theirs)) = self.hull.append(slot, next.hull) {
             self.link(slot, &ours, &theirs);
-        }
-        for (across, (ours, theirs)) in self.faces.iter_mut().zip(next.faces).enumerate() {
-            for (ours, theirs) in ours.iter_mut().zip(theirs) {
-                if let Some((ours, theirs)) = ours.as_mut().zip(theirs) {
-                    ours.append(theirs, face::in_plane(across)[0] == slot);
-                }
-            }
         }
         self.bounds[slot].end = next.bounds[slot].end;
         self.wrap(slot);
@@ -179,34 +138,16 @@ impl Piece {
     ///
     /// Returns all the parts that there were, and the numbers of those that stay.
     pub fn shed(&mut self) -> (Parts, Vec<usize>) {
-        let mut stays = vec![false; self.parts.len()];
-        for face in self.faces.iter().flatten().flatten() {
-            face.parts().for_each(|part| stays[part as usize] = true);
-        }
-        let (mut kept, mut number) = (Vec::new(), morpho_buffer::with_capacity(stays.len()));
-        for (part, &stays) in stays.iter().enumerate() {
-            number.push(kept.len() as u64);
-            kept.extend(stays.then_some(part));
-        }
-        self.renumber(|part| number[part as usize]);
+        debug_assert!(self.links.is_empty());
+        let kept = self.hull.rim(self.parts.len());
         let staying = self.parts.pick(&kept);
         (std::mem::replace(&mut self.parts, staying), kept)
-    }
-
-    /// The number of runs on its faces.
-    pub fn face_runs(&self) -> usize {
-        self.faces
-            .iter()
-            .flatten()
-            .flatten()
-            .map(|face| face.parts().len())
-            .sum()
     }
 
     /// Joins the two faces across a slot, once they meet around a periodic axis.
     fn wrap(&mut self, slot: usize) {
         if self.frame.wraps(&self.bounds, slot)
-            && let [Some(low), Some(high)] = std::mem::take(&mut self.faces[slot])
+            && let Some((high, low)) = self.hull.close(slot)
         {
             self.link(slot, &high, &low);
         }
@@ -235,8 +176,6 @@ impl Piece {
     fn renumber(&mut self, number: impl Fn(u64) -> u64 + Sync) {
         let links = self.links.as_flattened_mut();
         links.iter_mut().for_each(|part| *part = number(*part));
-        for face in self.faces.iter_mut().flatten().flatten() {
-            face.renumber(&number);
-        }
+        self.hull.renumber(number);
     }
 }

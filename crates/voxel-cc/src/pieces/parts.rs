@@ -5,7 +5,7 @@ use morpho_buffer::reserve;
 use rayon::prelude::*;
 
 use super::arc::Arcs;
-use super::bytes::{Decoder, Encoder};
+use crate::bytes::{Decoder, Encoder};
 use crate::geometry::Geometry;
 use crate::measure::{Levels, Summary, Tally};
 use crate::{Components, Error};
@@ -51,39 +51,57 @@ pub(crate) struct Parts {
     pub levels: Vec<Levels>,
 }
 
+/// A box that was scanned, and where it lies in the whole image.
+#[derive(Clone, Copy)]
+pub(crate) struct Site<'a> {
+    pub components: &'a Components,
+    pub whole: &'a Geometry,
+    pub origin: [usize; 3],
+    /// The key of the value at an offset in the box.
+    pub key_at: &'a (dyn Fn(usize) -> u64 + Sync),
+}
+
+impl Site<'_> {
+    fn head(&self, first: u64) -> Head {
+        let place = self.components.geometry.position(first);
+        let place = [0, 1, 2].map(|slot| self.origin[slot] + place[slot]);
+        Head {
+            rank: self.whole.rank(place),
+            key: (self.key_at)(first as usize),
+        }
+    }
+}
+
 impl Parts {
-    /// Records the components of a box that lies at `origin` in the `whole` image.
-    pub fn new(
-        components: &Components,
-        whole: &Geometry,
-        origin: [usize; 3],
-        key_at: &(dyn Fn(usize) -> u64 + Sync),
-        detail: Detail,
-    ) -> Self {
-        let head = |offset: u64| {
-            let place = components.geometry.position(offset);
-            Head {
-                rank: whole.rank([0, 1, 2].map(|slot| origin[slot] + place[slot])),
-                key: key_at(offset as usize),
-            }
-        };
-        let mut parts = Self::default();
-        if detail == Detail::Order {
-            let firsts = components.firsts();
-            parts.heads = morpho_buffer::collect(firsts.iter().map(|first| head(first.rank())));
-            return parts;
+    /// Records the components of a box, without measuring them.
+    pub fn ordered(site: Site) -> Self {
+        let firsts = site.components.firsts();
+        let heads = firsts.iter().map(|first| site.head(first.rank()));
+        Self {
+            heads: morpho_buffer::collect(heads),
+            ..Self::default()
         }
-        parts.tallies = components.tallies().into_vec();
-        parts.heads = morpho_buffer::zeroed(parts.tallies.len());
-        let records = parts.heads.par_iter_mut().zip(&mut parts.tallies);
-        records.with_min_len(SHARE).for_each(|(slot, tally)| {
-            *slot = head(tally.first.rank());
-            tally.shift(origin, slot.rank);
+    }
+
+    /// Records those components of a box that have these tallies.
+    pub fn measured(site: Site, mut tallies: Vec<Tally>, detail: Detail) -> Self {
+        let mut heads = morpho_buffer::zeroed(tallies.len());
+        let records = heads.par_iter_mut().zip(&mut tallies);
+        records.with_min_len(SHARE).for_each(|(head, tally)| {
+            *head = site.head(tally.first.rank());
+            tally.shift(site.origin, head.rank);
         });
-        if detail == Detail::Spans {
-            parts.arcs = morpho_buffer::collect(parts.tallies.iter().map(Arcs::of));
+        let with_arcs = if detail == Detail::Spans {
+            &tallies[..]
+        } else {
+            &[]
+        };
+        Self {
+            arcs: morpho_buffer::collect(with_arcs.iter().map(Arcs::of)),
+            heads,
+            tallies,
+            levels: Vec::new(),
         }
-        parts
     }
 
     pub fn len(&self) -> usize {
@@ -131,8 +149,8 @@ impl Parts {
         }
     }
 
-    /// Writes some parts. Lone voxels, which are most of the parts in noise, take a few bytes.
-    pub fn encode(&self, parts: &[usize], out: &mut Encoder) {
+    /// Writes some parts of the `whole` image.
+    pub fn encode(&self, parts: &[usize], whole: &Geometry, out: &mut Encoder) {
         out.size(parts.len());
         for len in [self.tallies.len(), self.arcs.len(), self.levels.len()] {
             out.number((len > 0).into());
@@ -143,14 +161,10 @@ impl Parts {
             out.number(rank.wrapping_sub(last_rank));
             out.number(key);
             last_rank = rank;
-            if let Some(tally) = self.tallies.get(part) {
-                let is_lone = tally.count == 1 && tally.shared == [0; 3];
-                out.number(is_lone.into());
-                if !is_lone {
-                    out.item(tally);
-                    self.arcs.get(part).inspect(|arcs| out.item(*arcs));
-                }
-            }
+            self.tallies
+                .get(part)
+                .inspect(|tally| tally.encode(whole, out));
+            self.arcs.get(part).inspect(|arcs| out.item(*arcs));
             self.levels.get(part).inspect(|levels| out.item(*levels));
         }
     }
@@ -171,19 +185,10 @@ impl Parts {
             let key = bytes.number()?;
             self.heads.push(Head { rank, key });
             if has_tallies {
-                let is_lone = bytes.flag()?;
-                let tally = match is_lone {
-                    true => Tally::of_voxel(whole.position(rank), rank),
-                    false => bytes.item()?,
-                };
-                if has_arcs {
-                    self.arcs.push(if is_lone {
-                        Arcs::of(&tally)
-                    } else {
-                        bytes.item()?
-                    });
-                }
-                self.tallies.push(tally);
+                self.tallies.push(Tally::decode(bytes, whole, rank)?);
+            }
+            if has_arcs {
+                self.arcs.push(bytes.item()?);
             }
             if has_levels {
                 self.levels.push(bytes.item()?);

@@ -78,7 +78,7 @@ impl Budget {
     /// The height for the next slab.
     pub fn height(&self, open: Option<&Piece>) -> usize {
         let kept = open.map_or(0, |open| {
-            open.parts.len() * self.record + open.face_runs() * FACE_RUN
+            open.parts.len() * self.record + open.hull.runs() * FACE_RUN
         });
         // One slice is set aside for the links between threads.
         let slices = self.limit.saturating_sub(FIXED + kept) / self.slice;
@@ -100,7 +100,7 @@ impl Budget {
     ) -> Result<bool, Error> {
         let (height, voxels) = (slab.geometry.voxels() / self.area, slab.geometry.voxels());
         let own = slab.heap_bytes() + self.cost(slab.part_count(), face_runs);
-        let others = FIXED + open.map_or(0, |open| self.cost(open.parts.len(), open.face_runs()));
+        let others = FIXED + open.map_or(0, |open| self.cost(open.parts.len(), open.hull.runs()));
         let fits = self.held + own + others <= self.limit;
         if !fits && height == 1 {
             return Err(self.refusal(self.held + own + others));

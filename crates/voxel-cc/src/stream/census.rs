@@ -7,10 +7,12 @@ use std::ops::Range;
 use graph_model::{Key, Value};
 
 use super::fates::Fates;
+use super::interior::Interior;
 use super::ledger::Ledger;
+use super::rim::Rim;
 use super::sizes::Sieve;
-use crate::measure::{Levels, Summaries};
-use crate::pieces::{Bounds, Frame, Parts};
+use crate::measure::{Levels, Summaries, compact};
+use crate::pieces::{Bounds, Frame};
 use crate::{Error, Intensity, Options, Painter, Table};
 
 /// The components that a [`Stream`](crate::Stream) found. They are in its scratch file.
@@ -92,58 +94,55 @@ struct Sweep {
 
 impl Sweep {
     fn number(&mut self, step: usize, fates: Fates) -> Result<Found, Error> {
-        let ledger = &mut self.ledger;
-        let (groups, leaders) = (ledger.groups(step)?, fates.leaders(ledger)?);
-        let mut records = Parts::default();
-        ledger.read_parts(ledger.steps[step].new, &mut records)?;
-        let (mut closed, mut leading) = (0.., records.len()..);
-        ledger.read_parts(fates.new, &mut records)?;
+        let mut records = Interior::read(&mut self.ledger, step)?;
+        let rim = Rim::read(&mut self.ledger, step, fates)?;
+        rim.complete(&mut records);
 
-        let mut labels = morpho_buffer::zeroed(groups.count());
-        for (&group, &label) in groups.of_parts.iter().zip(&self.open_labels) {
-            labels[group as usize] = label;
-        }
-        let (first_label, mut kept) = (self.last_label + 1, Vec::new());
-        for (group, open) in groups.each(groups.old_count()..labels.len()) {
-            let record = match open {
-                None => closed.next(),
-                Some(open) if leaders[open] == open => leading.next(),
-                Some(open) => {
-                    labels[group] = labels[groups.open[leaders[open]]];
-                    None
-                }
-            };
-            if let Some(record) = record.filter(|&at| self.sieve.keeps(records.tallies[at].count)) {
-                self.last_label += 1;
-                labels[group] = self.last_label;
-                kept.push(record);
+        let (geometry, first_label) = (self.ledger.frame.geometry, self.last_label + 1);
+        let shortest = geometry.shape().into_iter().min().unwrap_or(0) as u64;
+        let (mut labels, mut large) = (records.sizes, Vec::new());
+        let kept = self.label(&mut labels, |part, size| {
+            if size >= shortest && records.rim.binary_search(&part).is_err() {
+                large.push(&records.tallies[part]);
             }
-        }
-        self.open_labels = groups.open.iter().map(|&group| labels[group]).collect();
+        });
+        let spans = Vec::from_iter(geometry.slots().map(|slot| {
+            let side = geometry.sides[slot];
+            large.iter().any(|tally| tally.extent(slot).len() == side)
+                || rim.spans(&records.rim, &labels, slot, side)
+        }));
+        self.open_labels = rim.spread(&records.rim, &mut labels, &self.open_labels);
 
-        let geometry = ledger.frame.geometry;
-        let spans = |slot| {
-            kept.iter()
-                .any(|&at| records.spans(at, slot, geometry.sides[slot]))
-        };
-        let spans = geometry.slots().map(spans).collect();
-        let of_parts = groups.of_parts[groups.were_open..].iter();
+        let ledger = &self.ledger;
         Ok(Found {
             frame: ledger.frame,
             bounds: ledger.bounds(ledger.steps[step].slices.clone()),
-            labels: morpho_buffer::collect(of_parts.map(|&group| labels[group as usize])),
+            labels,
             count: self.count,
             spans,
-            keys: kept.iter().map(|&at| records.heads[at].key).collect(),
-            levels: ledger
-                .intensity
-                .map(|of_type| (of_type, kept.iter().map(|&at| records.levels[at]).collect())),
+            keys: compact(records.keys, &kept),
+            levels: (ledger.intensity).map(|of_type| (of_type, compact(records.levels, &kept))),
             table: Table::new(
                 Summaries::new(records.tallies, Some(kept)),
                 ledger.scale,
                 first_label,
             ),
         })
+    }
+
+    /// Turns each part's size into its label or 0. Lists the labelled parts, and visits them.
+    fn label(&mut self, sizes: &mut [u64], mut visit: impl FnMut(usize, u64)) -> Vec<usize> {
+        let mut kept = morpho_buffer::with_capacity(sizes.len());
+        for (part, entry) in sizes.iter_mut().enumerate() {
+            let size = std::mem::take(entry);
+            if self.sieve.keeps(size) {
+                self.last_label += 1;
+                *entry = self.last_label;
+                kept.push(part);
+                visit(part, size);
+            }
+        }
+        kept
     }
 }
 

@@ -3,11 +3,11 @@
 //! Several of them may turn out to be one. The first of those is their *leader*. It holds the
 //! first voxel of the whole component, and the others follow its label.
 
-use super::ledger::Ledger;
+use super::ledger::{Ledger, each};
 use super::scratch::Section;
 use crate::Error;
+use crate::bytes::Decoder;
 use crate::pieces::Parts;
-use crate::pieces::bytes::Decoder;
 
 /// What became of the groups that a step left open.
 #[derive(Clone, Copy)]
@@ -32,7 +32,7 @@ impl Fates {
 pub(super) fn trace(ledger: &mut Ledger) -> Result<Vec<Fates>, Error> {
     // For each group that is open after the step: its leader and its final record.
     let (mut leaders, mut finals) = (Vec::<usize>::new(), Parts::default());
-    let mut fates = Vec::new();
+    let (mut fates, whole) = (Vec::new(), ledger.frame.geometry);
     for step in (0..ledger.steps.len()).rev() {
         let groups = ledger.groups(step)?;
         let old_count = groups.old_count();
@@ -45,17 +45,20 @@ pub(super) fn trace(ledger: &mut Ledger) -> Result<Vec<Fates>, Error> {
                     .zip(&leaders)
                     .for_each(|(open, leader)| out.size(open - leader));
             })?,
-            new: ledger.scratch.write(|out| finals.encode(&new, out))?,
+            new: ledger
+                .scratch
+                .write(|out| finals.encode(&new, &whole, out))?,
         });
 
         // An old group either stays open, or has its record among those that close now.
         let mut closed = finals.len()..;
-        let record_of = Vec::from_iter(groups.each(0..old_count).filter_map(
-            |(_, open)| match open {
-                Some(open) => Some(leaders[open]),
-                None => closed.next(),
-            },
-        ));
+        let record_of =
+            Vec::from_iter(
+                each(&groups.open, 0..old_count).filter_map(|(_, open)| match open {
+                    Some(open) => Some(leaders[open]),
+                    None => closed.next(),
+                }),
+            );
         ledger.read_parts(ledger.steps[step].old, &mut finals)?;
         let were_open = groups.of_parts[..groups.were_open].iter();
         let records = Vec::from_iter(were_open.map(|&group| record_of[group as usize]));

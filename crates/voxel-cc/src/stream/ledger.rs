@@ -4,12 +4,13 @@ use std::any::TypeId;
 use std::ops::Range;
 
 use super::StreamOptions;
+use super::interior::Interior;
 use super::scratch::{Scratch, Section};
 use super::sizes::Sizes;
 use crate::Error;
-use crate::measure::Scale;
-use crate::pieces::bytes::Decoder;
-use crate::pieces::{Bounds, Detail, Frame, Parts, Piece};
+use crate::bytes::Decoder;
+use crate::measure::{Levels, Scale, Summaries};
+use crate::pieces::{Bounds, Detail, Frame, Hull, Parts, Piece, Site};
 
 /// What the first sweep leaves for the others.
 pub(super) struct Ledger {
@@ -25,10 +26,12 @@ pub(super) struct Ledger {
 
 /// The joining of one slab to the open components.
 ///
-/// Their parts, the open ones first, merge into *groups*. The *old* groups hold an open component,
-/// and so began in an earlier slab. They come before the *new* ones.
+/// The open components and then the slab's *rim*, the parts on its faces, merge into *groups*. The
+/// *old* groups hold an open component, and so began in an earlier slab. They come before the *new*
+/// ones.
 pub(super) struct Step {
     pub slices: Range<usize>,
+    pub interior: Interior,
     /// The [`Groups`].
     pub groups: Section,
     /// The records of the old groups that close.
@@ -39,7 +42,7 @@ pub(super) struct Step {
 
 /// How the parts of a [`Step`] merged.
 pub(super) struct Groups {
-    /// The group of each component that was open, then that of each of the slab's parts.
+    /// The group of each component that was open, then that of each part on the slab's rim.
     pub of_parts: Vec<u64>,
     pub were_open: usize,
     /// The groups that stay open, in order.
@@ -47,6 +50,10 @@ pub(super) struct Groups {
 }
 
 impl Groups {
+    pub fn of_rim(&self) -> &[u64] {
+        &self.of_parts[self.were_open..]
+    }
+
     pub fn old_count(&self) -> usize {
         let old = self.of_parts[..self.were_open].iter();
         old.max().map_or(0, |&last| last as usize + 1)
@@ -58,16 +65,19 @@ impl Groups {
             .max()
             .map_or(0, |&last| last as usize + 1)
     }
+}
 
-    /// Visits a range of groups, each with its number among the open ones if it is one.
-    pub fn each(&self, groups: Range<usize>) -> impl Iterator<Item = (usize, Option<usize>)> {
-        let mut next = self.open.partition_point(|&open| open < groups.start);
-        groups.map(move |group| {
-            let open = (self.open.get(next) == Some(&group)).then_some(next);
-            next += usize::from(open.is_some());
-            (group, open)
-        })
-    }
+/// Visits a range of numbers, each with its place in a sorted list if it has one.
+pub(super) fn each(
+    list: &[usize],
+    numbers: Range<usize>,
+) -> impl Iterator<Item = (usize, Option<usize>)> {
+    let mut next = list.partition_point(|&listed| listed < numbers.start);
+    numbers.map(move |number| {
+        let place = (list.get(next) == Some(&number)).then_some(next);
+        next += usize::from(place.is_some());
+        (number, place)
+    })
 }
 
 impl Ledger {
@@ -113,8 +123,28 @@ impl Ledger {
         bounds
     }
 
-    /// Joins a slab to the open components, stores what closes, and returns what is open now.
-    pub fn record(&mut self, open: Option<Piece>, slab: Piece) -> Result<Piece, Error> {
+    /// Measures a slab, stores its interior, and returns its rim.
+    pub fn peel(
+        &mut self,
+        site: Site,
+        bounds: Bounds,
+        levels: Option<Summaries<Levels>>,
+    ) -> Result<(Interior, Piece), Error> {
+        let (frame, components) = (self.frame, site.components);
+        let mut hull = Hull::new(&frame, &bounds, components);
+        let (rim, tallies) = (hull.rim(components.count()), components.tallies());
+        let interior = Interior::write(self, site, &rim, &tallies, levels.as_ref())?;
+        let mut parts = Parts::measured(site, tallies.pick(&rim), self.detail);
+        parts.levels = levels.map_or(Vec::new(), |levels| levels.pick(&rim));
+        Ok((interior, Piece::new(frame, bounds, parts, hull)))
+    }
+
+    /// Joins a slab's rim to the open components, stores what closes, and returns what is open now.
+    pub fn record(
+        &mut self,
+        open: Option<Piece>,
+        (interior, slab): (Interior, Piece),
+    ) -> Result<Piece, Error> {
         let slices = slab.bounds[self.slot()].clone();
         let were_open = open.as_ref().map_or(0, |open| open.parts.len());
         let mut piece = match open {
@@ -132,24 +162,24 @@ impl Ledger {
             open,
         };
 
-        let closed = groups
-            .each(0..records.len())
-            .filter(|(_, open)| open.is_none());
+        let closed = each(&groups.open, 0..records.len()).filter(|(_, open)| open.is_none());
         let closed = Vec::from_iter(closed.map(|(group, _)| group));
         closed
             .iter()
             .for_each(|&group| self.sizes.add(records.tallies[group].count));
         let old_count = groups.old_count();
         let (old, new) = closed.split_at(closed.partition_point(|&group| group < old_count));
+        let whole = &self.frame.geometry;
         self.steps.push(Step {
             slices,
+            interior,
             groups: self.scratch.write(|out| {
                 out.numbering(&groups.of_parts);
                 out.size(groups.were_open);
                 out.ascending(&groups.open);
             })?,
-            old: self.scratch.write(|out| records.encode(old, out))?,
-            new: self.scratch.write(|out| records.encode(new, out))?,
+            old: self.scratch.write(|out| records.encode(old, whole, out))?,
+            new: self.scratch.write(|out| records.encode(new, whole, out))?,
         });
         Ok(piece)
     }

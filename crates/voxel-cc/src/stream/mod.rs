@@ -11,7 +11,9 @@
 mod budget;
 mod census;
 mod fates;
+mod interior;
 mod ledger;
+mod rim;
 mod scratch;
 mod sizes;
 
@@ -19,14 +21,14 @@ use std::any::TypeId;
 use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
-use graph_model::Value;
+use graph_model::{Key, Value};
 
 use self::budget::Budget;
 pub use self::census::{Census, Slab};
 use self::ledger::Ledger;
 use self::scratch::Scratch;
-use crate::measure::Levels;
-use crate::pieces::{Frame, Piece};
+use crate::measure::{Levels, Summaries};
+use crate::pieces::{Frame, Hull, Piece, Site};
 use crate::{Components, Error, Options};
 
 /// How a [`Stream`] works, and what it records.
@@ -109,11 +111,12 @@ pub struct Stream<T> {
 }
 
 /// The intensities within the components of a stretch of a slab.
-type LevelsOf<'a> = dyn Fn(&Components, Range<usize>) -> Result<Vec<Levels>, Error> + 'a;
+type LevelsOf<'a> =
+    dyn Fn(&Components, Range<usize>) -> Result<Option<Summaries<Levels>>, Error> + 'a;
 
 impl<T: Value> Stream<T> {
-    /// Starts on an image of `shape`. The empty `scratch` file will take about 5 bytes for each
-    /// lone voxel and 100 for each other component, and as much again for intensities.
+    /// Starts on an image of `shape`. The empty `scratch` file will take about 4 bytes for each
+    /// lone voxel and 15 to 40 for each other component, and 100 more for its intensities.
     ///
     /// A budget that cannot hold one slice is [refused](Error::Budget).
     pub fn new(
@@ -146,7 +149,7 @@ impl<T: Value> Stream<T> {
     /// Memory depends on the number of components. If those of one slice exceed the budget, the
     /// [error](Error::Budget) says what they need. After any error the stream is of no more use.
     pub fn push(&mut self, values: &[T]) -> Result<(), Error> {
-        self.take(values, None, &|_, _| Ok(Vec::new()))
+        self.take(values, None, &|_, _| Ok(None))
     }
 
     /// Like [`push`](Self::push), with the same slices of the intensity image that the
@@ -161,7 +164,7 @@ impl<T: Value> Stream<T> {
             values,
             Some(TypeId::of::<U>()),
             &|components, voxels| match expected == found {
-                true => Ok(components.levels(&intensity[voxels])?.into_vec()),
+                true => components.levels(&intensity[voxels]).map(Some),
                 false => Err(Error::Length { expected, found }),
             },
         )
@@ -201,14 +204,20 @@ impl<T: Value> Stream<T> {
             let (frame, slab) = (self.ledger.frame, &values[voxels.clone()]);
             let bounds = self.ledger.bounds(wanted.start..wanted.start + height);
             let components = frame.scan(slab, &bounds, &self.options)?;
-            let faces = frame.face_runs(&components, &bounds);
+            let faces = Hull::most_runs(&frame, &bounds, &components);
             if self.budget.admits(&components, faces, self.open.as_ref())? {
-                let mut piece = Piece::new(frame, bounds, &components, slab, self.ledger.detail);
-                piece.parts.levels = levels(&components, voxels.clone())?;
+                let site = Site {
+                    components: &components,
+                    whole: &frame.geometry,
+                    origin: bounds.clone().map(|range| range.start),
+                    key_at: &|offset| slab[offset].key().to_u64(),
+                };
+                let levels = levels(&components, voxels.clone())?;
+                let peeled = self.ledger.peel(site, bounds, levels)?;
                 let runs = components.run_count() as u64 - self.continued_runs(slab);
                 self.ledger.runs += runs;
                 drop(components);
-                self.open = Some(self.ledger.record(self.open.take(), piece)?);
+                self.open = Some(self.ledger.record(self.open.take(), peeled)?);
                 done = voxels.end;
             }
         }

@@ -3,7 +3,7 @@
 use std::io::{Read, Seek, SeekFrom, Write};
 
 use crate::Error;
-use crate::pieces::bytes::Encoder;
+use crate::bytes::Encoder;
 
 trait File: Read + Write + Seek + Send {}
 

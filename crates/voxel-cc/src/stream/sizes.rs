@@ -19,6 +19,12 @@ impl Sizes {
         *self.0.entry(size).or_default() += 1;
     }
 
+    pub fn merge(&mut self, other: Self) {
+        for (size, count) in other.0 {
+            *self.0.entry(size).or_default() += count;
+        }
+    }
+
     pub fn count(&self) -> u64 {
         self.0.values().sum()
     }

@@ -104,6 +104,36 @@ fn any_slab_heights_equal_the_whole() {
     check(1500, property as fn(_, _));
 }
 
+#[test]
+fn slabs_with_many_batches_of_components_equal_the_whole() {
+    let (shape, mut rng) = ([24, 130, 130], fastrand::Rng::with_seed(1));
+    let (len, third) = (24 * 130 * 130, 8 * 130 * 130);
+    let image = Vec::from_iter((0..len).map(|_| rng.u8(..6)));
+    let intensity = Vec::from_iter((0..len).map(|_| rng.f32()));
+    let options = Options::default().connectivity(Connectivity::Faces);
+    let settings = StreamOptions::default().intensity::<f32>();
+    let mut stream = Stream::new(&shape, &options, &settings, Cursor::new(vec![])).unwrap();
+    for (values, intensity) in image.chunks(third).zip(intensity.chunks(third)) {
+        stream.push_with_intensity(values, intensity).unwrap();
+    }
+    let (mut labels, mut rows, mut levels) = (vec![], vec![], vec![]);
+    for (slab, values) in stream.finish().unwrap().slabs().zip(image.chunks(third)) {
+        let slab = slab.unwrap();
+        assert!(slab.table().len() > 40_000);
+        rows.extend(slab.table().iter().map(|region| measured(region, 3)));
+        levels.extend(slab.intensities::<f32>().unwrap());
+        labels.extend(slab.into_painter(values).unwrap().labels::<u32>().unwrap());
+    }
+
+    let whole = Components::new(&image, &shape, &options).unwrap();
+    assert!(labels == whole.labels::<u32>().unwrap());
+    let table = whole.measure(&[]).unwrap();
+    assert!(table.iter().map(|region| measured(region, 3)).eq(rows));
+    let figures = |levels: &Intensity<f32>| (levels.min(), levels.max(), levels.sum());
+    let expected = whole.intensities(&intensity).unwrap();
+    assert!(levels.iter().map(figures).eq(expected.iter().map(figures)));
+}
+
 /// Joins the blocks of a grid, splitting it along a random axis each time. They travel as bytes.
 fn reduce(
     grid: &[&[Range<usize>]],

@@ -4,9 +4,13 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, bail};
 use bytesize::ByteSize;
+use morpho_buffer::Recycler;
 
 use super::Job;
 use crate::preview::Preview;
+
+#[global_allocator]
+static ALLOCATOR: Recycler = Recycler::new();
 
 const MIB: usize = 1 << 20;
 /// The program itself and its small buffers, and what each thread adds.
@@ -116,6 +120,12 @@ impl Budget {
     /// The bytes for the stream and the slabs that it is fed.
     pub fn stream(&self) -> usize {
         self.total.saturating_sub(self.overhead) / self.expansion
+    }
+
+    /// Lets each slab have the memory of the one before, within the stream's share.
+    pub fn recycle(&self) {
+        // A block that is used again is resident even where a fresh one would stay untouched.
+        ALLOCATOR.set_headroom(self.stream() / 4 * 3);
     }
 
     /// Puts a stream's complaint about its share in terms of the whole.

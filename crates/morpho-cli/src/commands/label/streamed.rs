@@ -16,8 +16,9 @@ use crate::regions::{self, Cells, RegionTable};
 
 impl Job<'_> {
     pub(super) fn label_in_slabs<T: Value + Element>(&mut self) -> Result<Summary> {
-        morpho_buffer::release_eagerly();
-        let mut census = self.survey::<T>(&self.budget()?)?;
+        let budget = self.budget()?;
+        budget.recycle();
+        let mut census = self.survey::<T>(&budget)?;
         if let Some(min_size) = self.flags.min_size {
             census.remove_small(min_size);
         }

@@ -9,7 +9,7 @@ pub(crate) struct Encoder(pub Vec<u8>);
 
 impl Encoder {
     /// Seven bits a byte, the lowest first, so that small numbers are short.
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self, mut number: u64) {
         while number >= 0x80 {
             self.0.push(number as u8 | 0x80);
@@ -18,6 +18,7 @@ impl Encoder {
         self.0.push(number as u8);
     }
 
+    #[inline(always)]
     pub fn size(&mut self, size: usize) {
         self.number(size as u64);
     }
@@ -54,13 +55,13 @@ impl Encoder {
 pub(crate) struct Decoder<'a>(pub &'a [u8]);
 
 impl<'a> Decoder<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self) -> Result<u64, Error> {
         let mut number = 0;
-        for shift in (0..64).step_by(7) {
-            let byte = self.take(1)?[0];
-            number |= u64::from(byte & 0x7f) << shift;
+        for (&byte, len) in self.0.iter().zip(1..11) {
+            number |= u64::from(byte & 0x7f) << (7 * (len - 1));
             if byte < 0x80 {
+                self.0 = &self.0[len..];
                 return Ok(number);
             }
         }

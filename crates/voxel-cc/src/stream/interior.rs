@@ -1,0 +1,121 @@
+//! The parts of a slab that are on none of its faces.
+//!
+//! They are whole components, and in noise they are nearly all. So they go straight to the scratch
+//! file and come straight back, in batches that threads code side by side.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::ledger::{Ledger, each};
+use super::scratch::Section;
+use super::sizes::Sizes;
+use crate::Error;
+use crate::bytes::{Decoder, Encoder};
+use crate::measure::{Levels, Summaries, Tally};
+use crate::pieces::Site;
+
+/// A batch covers this many of a slab's parts.
+const BATCH: usize = 1 << 13;
+
+/// Where the interior of a slab is stored.
+pub(super) struct Interior {
+    /// The number of the slab's parts, and the list of those on its faces.
+    parts: usize,
+    rim: Section,
+    batches: Vec<Section>,
+}
+
+/// The columns have an entry for each of a slab's parts, which is blank for those on the rim.
+pub(super) struct Records {
+    pub rim: Vec<usize>,
+    pub sizes: Vec<u64>,
+    pub keys: Vec<u64>,
+    pub tallies: Vec<Tally>,
+    /// Empty if there is no intensity image.
+    pub levels: Vec<Levels>,
+}
+
+impl Interior {
+    /// Stores the parts of a slab that are not on its `rim`, and counts their sizes.
+    pub fn write(
+        ledger: &mut Ledger,
+        site: Site,
+        rim: &[usize],
+        tallies: &Summaries<Tally>,
+        levels: Option<&Summaries<Levels>>,
+    ) -> Result<Self, Error> {
+        let parts = tallies.len();
+        let encode = |batch| {
+            let (mut out, mut sizes) = (Encoder::default(), Sizes::default());
+            let mut last = 0;
+            for part in inside(rim, batch, parts) {
+                let (tally, first) = (&tallies[part], tallies[part].first.rank());
+                out.number(first - std::mem::replace(&mut last, first));
+                out.number((site.key_at)(first as usize));
+                tally.encode(&site.components.geometry, &mut out);
+                levels.inspect(|levels| out.item(&levels[part]));
+                sizes.add(tally.count);
+            }
+            (out, sizes)
+        };
+        let encoded = (0..parts.div_ceil(BATCH)).into_par_iter().map(encode);
+        let mut batches = Vec::new();
+        for (batch, sizes) in encoded.collect::<Vec<_>>() {
+            batches.push(ledger.scratch.write(|out| *out = batch)?);
+            ledger.sizes.merge(sizes);
+        }
+        Ok(Self {
+            parts,
+            rim: ledger.scratch.write(|out| out.ascending(rim))?,
+            batches,
+        })
+    }
+
+    /// Reads the interior of a step's slab.
+    pub fn read(ledger: &mut Ledger, step: usize) -> Result<Records, Error> {
+        let (whole, area) = (ledger.frame.geometry, ledger.area());
+        let (step, has_levels) = (&ledger.steps[step], ledger.intensity.is_some());
+        let (parts, batches) = (step.interior.parts, step.interior.batches.iter());
+        let batches = batches.map(|&batch| ledger.scratch.read(batch));
+        let batches = batches.collect::<Result<Vec<_>, _>>()?;
+        let mut records = Records {
+            rim: Decoder(&ledger.scratch.read(step.interior.rim)?).ascending()?,
+            sizes: morpho_buffer::zeroed(parts),
+            keys: morpho_buffer::zeroed(parts),
+            tallies: morpho_buffer::zeroed(parts),
+            levels: morpho_buffer::zeroed(if has_levels { parts } else { 0 }),
+        };
+
+        let mut levels = records.levels.chunks_mut(BATCH);
+        let levels = Vec::from_iter(batches.iter().map(|_| levels.next().unwrap_or_default()));
+        let columns = (
+            batches,
+            records.sizes.par_chunks_mut(BATCH),
+            records.keys.par_chunks_mut(BATCH),
+            records.tallies.par_chunks_mut(BATCH),
+            levels,
+        );
+        let columns = columns.into_par_iter().enumerate();
+        columns.try_for_each(|(batch, (bytes, sizes, keys, tallies, levels))| {
+            let (bytes, mut rank) = (&mut Decoder(&bytes), (step.slices.start * area) as u64);
+            for at in inside(&records.rim, batch, parts).map(|part| part % BATCH) {
+                rank = rank.wrapping_add(bytes.number()?);
+                keys[at] = bytes.number()?;
+                tallies[at] = Tally::decode(bytes, &whole, rank)?;
+                sizes[at] = tallies[at].count;
+                if has_levels {
+                    levels[at] = bytes.item()?;
+                }
+            }
+            Ok::<_, Error>(())
+        })?;
+        Ok(records)
+    }
+}
+
+/// The parts of a batch that are not on the rim.
+fn inside(rim: &[usize], batch: usize, parts: usize) -> impl Iterator<Item = usize> {
+    let batch: Range<usize> = batch * BATCH..parts.min((batch + 1) * BATCH);
+    each(rim, batch).filter_map(|(part, on_rim)| on_rim.is_none().then_some(part))
+}

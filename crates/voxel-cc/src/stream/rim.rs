@@ -1,0 +1,85 @@
+//! The parts of a slab that are on its faces, and the components that they turned out to be in.
+
+use super::fates::Fates;
+use super::interior::Records;
+use super::ledger::{Groups, Ledger, each};
+use crate::Error;
+use crate::pieces::Parts;
+
+pub(super) struct Rim {
+    groups: Groups,
+    /// The leader of each open group.
+    leaders: Vec<usize>,
+    /// The final records of the components that begin on the rim.
+    joined: Parts,
+    /// For each of those, the place of its first part on the rim, and that of its record.
+    firsts: Vec<(usize, usize)>,
+}
+
+impl Rim {
+    pub fn read(ledger: &mut Ledger, step: usize, fates: Fates) -> Result<Self, Error> {
+        let (groups, leaders) = (ledger.groups(step)?, fates.leaders(ledger)?);
+        let mut joined = Parts::default();
+        ledger.read_parts(ledger.steps[step].new, &mut joined)?;
+        let (mut closed, mut leading) = (0.., joined.len()..);
+        ledger.read_parts(fates.new, &mut joined)?;
+
+        let mut new_groups = each(&groups.open, groups.old_count()..groups.count()).peekable();
+        let first = |(place, &group): (usize, &u64)| {
+            let record = match new_groups.next_if(|&(new, _)| new as u64 == group)?.1 {
+                None => closed.next(),
+                Some(open) if leaders[open] == open => leading.next(),
+                Some(_) => None,
+            };
+            Some((place, record?))
+        };
+        let firsts = Vec::from_iter(groups.of_rim().iter().enumerate().filter_map(first));
+        drop(new_groups);
+        Ok(Self {
+            groups,
+            leaders,
+            joined,
+            firsts,
+        })
+    }
+
+    /// Lets the first part of each component stand for all of it. The others stay blank.
+    pub fn complete(&self, records: &mut Records) {
+        for &(place, record) in &self.firsts {
+            let (part, tally) = (records.rim[place], self.joined.tallies[record]);
+            records.sizes[part] = tally.count;
+            records.keys[part] = self.joined.heads[record].key;
+            records.tallies[part] = tally;
+            if let Some(&levels) = self.joined.levels.get(record) {
+                records.levels[part] = levels;
+            }
+        }
+    }
+
+    /// Whether a component that begins on the rim, and has a label, spans the axis in a slot.
+    pub fn spans(&self, parts: &[usize], labels: &[u64], slot: usize, side: usize) -> bool {
+        (self.firsts.iter()).any(|&(place, record)| {
+            labels[parts[place]] != 0 && self.joined.spans(record, slot, side)
+        })
+    }
+
+    /// Spreads labels to all the rim's `parts`, from the first ones and from the components that
+    /// `were_open`. Returns the labels of those that are open now.
+    pub fn spread(&self, parts: &[usize], labels: &mut [u64], were_open: &[u64]) -> Vec<u64> {
+        let groups = &self.groups;
+        let mut of_groups = morpho_buffer::zeroed(groups.count());
+        for (&group, &label) in groups.of_parts.iter().zip(were_open) {
+            of_groups[group as usize] = label;
+        }
+        for &(place, _) in &self.firsts {
+            of_groups[groups.of_rim()[place] as usize] = labels[parts[place]];
+        }
+        for (&group, &leader) in groups.open.iter().zip(&self.leaders) {
+            of_groups[group] = of_groups[groups.open[leader]];
+        }
+        for (&part, &group) in parts.iter().zip(groups.of_rim()) {
+            labels[part] = of_groups[group as usize];
+        }
+        Vec::from_iter(groups.open.iter().map(|&group| of_groups[group]))
+    }
+}
