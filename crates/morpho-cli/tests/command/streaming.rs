@@ -66,7 +66,7 @@ fn a_full_disk_leaves_nothing() {
     ] {
         let morpho = desk.command(&format!("label in.npy --memory 64MiB {outputs}"));
         let output = std::process::Command::new("sh")
-            .args(["-c", r#"ulimit -f 1000 && exec "$@""#, "sh"])
+            .args(["-c", r#"ulimit -f 100 && exec "$@""#, "sh"])
             .arg(morpho.get_program())
             .args(morpho.get_args())
             .current_dir(desk.path(""))
