@@ -2,7 +2,7 @@
 //!
 //! Fresh memory costs a page fault every 4 KiB, which is more than labelling it does. These
 //! functions return ordinary [`Vec`]s, after asking Linux to back the large ones with huge pages.
-//! Elsewhere they only allocate.
+//! Elsewhere they only allocate. A program can avoid fresh memory altogether with [`Recycler`].
 //!
 //! ```
 //! let mut labels = morpho_buffer::zeroed::<u32>(1 << 20);
