@@ -127,6 +127,7 @@ def test_zarr_to_zarr_on_a_cluster(client, tmp_path):
     labels, _ = mt.dask.label(source, connectivity=6)
     labels.to_zarr(tmp_path / "out.zarr")
     assert_same(zarr.open_array(tmp_path / "out.zarr")[:], EXPECTED)
+    assert_like_whole(source, VOLUME)
     assert_like_whole(client.persist(da.from_zarr(source)), VOLUME, periodic=True)
 
 

@@ -64,9 +64,7 @@ def label(
     (array([1, 1, 1, 0, 1], dtype=uint32), 1)
     """
     image = as_image(image)
-    chosen: DType | None = None if dtype is None else np.dtype(dtype)
-    if chosen is not None and chosen.kind not in "ui":
-        raise TypeError(f"labels need an integer dtype, not {chosen}")
+    chosen = None if dtype is None else integer_dtype(dtype)
     rule = make_rule(
         image.dtype, image.ndim, connectivity, binary, delta, periodic, background, threshold
     )
@@ -75,17 +73,32 @@ def label(
     count = components.count
     if chosen is None:
         labels = components.labels(label_dtype(count).itemsize)
-    elif count > np.iinfo(chosen).max:
-        raise ValueError(f"{count} components do not fit in {chosen} labels")
     else:
-        labels = components.labels(chosen.itemsize).view(chosen.newbyteorder("="))
-        labels = labels.astype(chosen, copy=False)
+        check_count(count, chosen)
+        labels = as_labels(components.labels(chosen.itemsize), chosen)
     return labels.reshape(image.shape, order=order), count
 
 
 def label_dtype(count: int) -> DType:
     """The default type for the labels of so many components."""
     return _UINT32 if count < 2**32 else _UINT64
+
+
+def integer_dtype(dtype: DTypeLike) -> DType:
+    chosen = np.dtype(dtype)
+    if chosen.kind not in "ui":
+        raise TypeError(f"labels need an integer dtype, not {chosen}")
+    return chosen
+
+
+def check_count(count: int, dtype: DType) -> None:
+    if count > np.iinfo(dtype).max:
+        raise ValueError(f"{count} components do not fit in {dtype} labels")
+
+
+def as_labels(unsigned: Array, dtype: DType) -> Array:
+    """Labels that were painted at the width of `dtype`, with its sign and byte order."""
+    return unsigned.view(dtype.newbyteorder("=")).astype(dtype, copy=False)
 
 
 def remove_small(

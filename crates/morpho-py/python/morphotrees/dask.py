@@ -27,7 +27,7 @@ except ImportError as error:
 
 from . import _core, _measure
 from ._arrays import Array, DType, Table, as_image, plain
-from ._components import label_dtype
+from ._components import as_labels, check_count, integer_dtype, label_dtype
 from ._rule import Rule, make_rule, voxels_for
 from ._scalars import Periodic, Spacing, spacings, whole
 
@@ -84,9 +84,7 @@ def label(
     """
     plan = _Plan(image, connectivity, binary, periodic, background, threshold, threads)
     image = plan.image
-    chosen = label_dtype(image.size) if dtype is None else np.dtype(dtype)
-    if chosen.kind not in "ui":
-        raise TypeError(f"labels need an integer dtype, not {chosen}")
+    chosen = label_dtype(image.size) if dtype is None else integer_dtype(dtype)
     if not image.size:
         return da.zeros(image.shape, dtype=chosen, chunks=image.chunks), da.asarray(np.int64(0))
 
@@ -100,17 +98,17 @@ def label(
     count = da.Array(graph, tally, (), dtype=np.int64)
 
     # The same chunks under other keys, which wait for the numbering.
-    again = bind(image, count, seed=token)
+    again = [] if plan.store is not None else [bind(image, count, seed=token)]
     tasks: dict[Any, Any] = {(share,): (operator.getitem, numbering.key, 1)}
     shares = dict(zip(plan.origins, _scatter(tasks, (share,), len(plan.origins)), strict=True))
     brush = partial(plan.chunks.paint, chosen)
     for index in np.ndindex(image.numblocks):
         if index in shares:
-            tasks[paint, *index] = (brush, (again.name, *index), shares[index])
+            tasks[paint, *index] = (brush, plan.chunk(index, *again), *shares[index])
         else:
             shape = [sizes[at] for sizes, at in zip(image.chunks, index, strict=True)]
             tasks[paint, *index] = (partial(np.zeros, shape, chosen),)
-    graph = _graph(paint, tasks, numbering, again)
+    graph = _graph(paint, tasks, numbering, *again)
     return da.Array(graph, paint, image.chunks, meta=np.empty((0,) * image.ndim, chosen)), count
 
 
@@ -160,6 +158,7 @@ class _Plan:
         threads: int | None,
     ) -> None:
         is_zarr = type(image).__module__.partition(".")[0] == "zarr"
+        self.store = image if is_zarr else None
         self.image: da.Array = da.from_zarr(image) if is_zarr else da.asarray(image)
         dtype, shape = self.image.dtype, self.image.shape
         if any(math.isnan(side) for side in shape):
@@ -189,6 +188,14 @@ class _Plan:
             for index in itertools.product(*self.starts)
         }
 
+    def chunk(self, index: _Index, image: da.Array | None = None) -> tuple[Any, ...]:
+        """A task's argument for a chunk. From Zarr the task reads it, so that it never travels."""
+        if self.store is None:
+            return ((self.image if image is None else image).name, *index)
+        corner = zip(self.origins[index], self.image.chunks, index, strict=True)
+        box = tuple(slice(start, start + sizes[at]) for start, sizes, at in corner)
+        return (partial(operator.getitem, self.store, box),)
+
     def reduce(self, finish: Callable[[list[bytes]], Any], step: str, settings: Any) -> Delayed:
         """Solves each chunk, joins them along x, y and z, and calls `finish` on the last line."""
         token = tokenize(self.image, tuple(self.chunks.rule), self.threads, step, settings)
@@ -204,7 +211,7 @@ class _Plan:
             """A few blocks that make up all the chunks whose indices begin with `index`."""
             if index in self.origins:
                 solve = partial(self.chunks.solve, self.origins[index], step == "measure")
-                return [add("solve", solve, (self.image.name, *index))]
+                return [add("solve", solve, self.chunk(index))]
             lines = [line((*index, at)) for at in self.starts[len(index)]]
             while len(lines) > 1:
                 blocks = [keys[0] if len(keys) == 1 else add("join", join, keys) for keys in lines]
@@ -214,18 +221,19 @@ class _Plan:
         root = f"morphotrees-{step}-{token}"
         last_line = line(())
         tasks[root] = (finish, last_line)
-        return Delayed(root, _graph(root, tasks, self.image))
+        inputs = [self.image] if self.store is None else []
+        return Delayed(root, _graph(root, tasks, *inputs))
 
 
 def _graph(name: str, tasks: dict[Any, Any], *inputs: Any) -> HighLevelGraph:
     return HighLevelGraph.from_collections(name, tasks, inputs)
 
 
-def _scatter(tasks: dict[Any, Any], key: tuple[Any, ...], count: int) -> list[Hashable]:
-    """Adds a tree of tasks that splits the list at `key`. Returns the key of each item's list."""
-    if count == 1:
-        return [key]
-    keys, step = [], math.ceil(count / _FAN)
+def _scatter(tasks: dict[Any, Any], key: tuple[Any, ...], count: int) -> list[tuple[Hashable, int]]:
+    """Adds a tree of tasks that splits the list at `key`. Returns each item's list and place."""
+    if count <= _FAN:
+        return [(key, place) for place in range(count)]
+    keys, step = [], max(math.ceil(count / _FAN), _FAN)
     for start in range(0, count, step):
         tasks[*key, start] = (operator.itemgetter(slice(start, start + step)), key)
         keys += _scatter(tasks, (*key, start), min(step, count - start))
@@ -245,10 +253,10 @@ class _Chunks:
         voxels = self.voxels(chunk)
         return _core.solve_block(voxels, origin, self.shape, self.rule, measured, self.threads)
 
-    def paint(self, dtype: DType, chunk: Any, share: list[Array]) -> Array:
-        voxels = self.voxels(chunk)
-        flat = _core.paint_block(voxels, plain(share[0]), self.rule, dtype.itemsize, self.threads)
-        return flat.view(dtype.newbyteorder("=")).astype(dtype, copy=False).reshape(voxels.shape)
+    def paint(self, dtype: DType, chunk: Any, shares: list[Array], place: int) -> Array:
+        voxels, share = self.voxels(chunk), plain(shares[place])
+        flat = _core.paint_block(voxels, share, self.rule, dtype.itemsize, self.threads)
+        return as_labels(flat, dtype).reshape(voxels.shape)
 
     def voxels(self, chunk: Any) -> Array:
         array = np.ascontiguousarray(as_image(chunk, "a chunk"))
@@ -261,8 +269,7 @@ def _number(
     blocks: list[bytes], origins: list[list[int]], dtype: DType, threads: int
 ) -> tuple[np.int64, list[Array]]:
     count, labels = _core.number_blocks(blocks, origins, threads)
-    if count > np.iinfo(dtype).max:
-        raise ValueError(f"{count} components do not fit in {dtype} labels")
+    check_count(count, dtype)
     return np.int64(count), labels
 
 
