@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::shell::{cargo, command, python, root, run, target};
 use crate::wheel;
 
-/// The suite that times the Python package. Its tests are its comparison.
+/// The suite that times the Python package and the command. Their tests are its comparison.
 const PYTHON: &str = "python";
 
 /// The flags of `cargo xtask bench`.
@@ -37,6 +37,10 @@ pub fn bench(options: &Bench) -> Result<()> {
         let mut program = optimised(&suite)?;
         if [PYTHON, "scale"].contains(&suite.as_str()) {
             program.env("PYTHONPATH", wheel::install("release")?);
+        }
+        if suite == PYTHON {
+            run(cargo().args(["build", "--release", "-p", "morpho-cli"]))?;
+            program.env("MORPHO_COMMAND", target().join("release/morpho"));
         }
         let saved = target().join(format!("bench-{suite}.json"));
         fs::write(&saved, "[]")?;

@@ -64,6 +64,11 @@ impl Suite<'_> {
                     self.time(job, &title, &image, json!({"neighbours": neighbours}))?;
                 }
             }
+            let title = format!("command label {name} 0.5");
+            if self.report.wants(&title) {
+                let image = Array::new(&kind(&Recipe::new(cube, 0.5, 1), 0..depth), &cube);
+                self.time(&jobs::LABEL_FILE, &title, &image, json!({"kind": "label"}))?;
+            }
         }
         let title = "label cells c26";
         if self.report.wants(title) {
@@ -100,6 +105,12 @@ impl Suite<'_> {
             self.time(job, &format!("max-tree {name}"), &image, json!({}))?;
             let keywords = json!({"size": 100});
             self.time(&jobs::OPENING, &format!("opening {name}"), &image, keywords)?;
+            for (kind, job) in [("filter", &jobs::FILTER_FILE), ("segment", &jobs::SEGMENT_FILE)] {
+                if name != "camera f32" {
+                    let title = format!("command {kind} {name}");
+                    self.time(job, &title, &image, json!({"kind": kind}))?;
+                }
+            }
             for (kind, job) in jobs::HIERARCHIES.iter().filter(|_| name != "camera u16") {
                 self.time(
                     job,
@@ -141,9 +152,10 @@ impl Suite<'_> {
             Ok(())
         };
 
-        let [their_form, our_form] = match job.ours {
-            "label" | "many_calls" => ["labels", "as it is"],
-            "measure" => ["rows"; 2],
+        let [their_form, our_form] = match (job.ours, keywords["kind"].as_str()) {
+            ("package.label" | "package.many_calls", _) | (_, Some("label")) => ["labels", "as it is"],
+            (_, Some("segment")) => ["labels"; 2],
+            ("package.measure", _) => ["rows"; 2],
             _ => ["as it is"; 2],
         };
         for &[peer, function, more] in job.peers {
@@ -152,12 +164,11 @@ impl Suite<'_> {
                 time(peer, function, their_form, serde_json::from_str(more)?)?;
             }
         }
-        let ours = format!("package.{}", job.ours);
         for threads in thread_counts() {
-            time("morphotrees", &ours, our_form, json!({"threads": threads}))?;
-            if job.ours == "label" {
+            time("morpho", job.ours, our_form, json!({"threads": threads}))?;
+            if job.ours == "package.label" {
                 let fortran = json!({"threads": threads, "order": "F"});
-                time("morphotrees F", &ours, our_form, fortran)?;
+                time("morpho, Fortran", job.ours, our_form, fortran)?;
             }
         }
         Ok(())

@@ -5,7 +5,7 @@ use morpho_benches::Target;
 /// A row of the targets.
 pub struct Job {
     pub target: Target,
-    /// Our function in `peers/package.py`.
+    /// Our module in `peers`, and its function.
     pub ours: &'static str,
     pub peers: &'static [Peer],
 }
@@ -36,6 +36,7 @@ const OPENINGS: &[Peer] = &[
     ["pylena", "tree.pylena_opening", FACES],
 ];
 const HIGRA: &[Peer] = &[["higra", "package.segment_with_higra", "{}"]];
+const SCRIPT: &[Peer] = &[["script", "command.with_script", "{}"]];
 const FACES: &str = r#"{"reach": 1}"#;
 
 const fn job(
@@ -55,35 +56,39 @@ const fn job(
 pub const BINARY: Job = job(
     "3-D binary labels",
     [3.0, 5.0],
-    "label",
+    "package.label",
     &[CC3D, CC3D_BINARY],
 );
-pub const CELLS: Job = job("3-D multi-label", [2.5, 4.0], "label", &[CC3D]);
-pub const PLANE: Job = job("2-D labels", [2.5, 4.0], "label", &[CC3D_BINARY, OPENCV]);
-pub const MEASURE: Job = job("3-D measurements", [6.0, 10.0], "measure", STATISTICS);
-pub const CALLS: Job = job("calls on 64 x 64", [1.0, 1.0], "many_calls", &[CC3D_CALLS]);
-pub const NARROW: Job = job("max-tree, 8-bit", [1.5, 2.5], "max_tree", &[PYLENA_TREE]);
-pub const WIDE: Job = job("max-tree, wider", [6.0, 10.0], "max_tree", &[HIGRA_TREE]);
-pub const OPENING: Job = job("area opening", [3.0, 5.0], "area_opening", OPENINGS);
+pub const CELLS: Job = job("3-D multi-label", [2.5, 4.0], "package.label", &[CC3D]);
+pub const PLANE: Job = job("2-D labels", [2.5, 4.0], "package.label", &[CC3D_BINARY, OPENCV]);
+pub const MEASURE: Job = job("3-D measurements", [6.0, 10.0], "package.measure", STATISTICS);
+pub const CALLS: Job = job("calls on 64 x 64", [1.0, 1.0], "package.many_calls", &[CC3D_CALLS]);
+pub const NARROW: Job = job("max-tree, 8-bit", [1.5, 2.5], "package.max_tree", &[PYLENA_TREE]);
+pub const WIDE: Job = job("max-tree, wider", [6.0, 10.0], "package.max_tree", &[HIGRA_TREE]);
+pub const OPENING: Job = job("area opening", [3.0, 5.0], "package.area_opening", OPENINGS);
+
+pub const LABEL_FILE: Job = job("morpho label", [0.0; 2], "command.with_morpho", SCRIPT);
+pub const FILTER_FILE: Job = job("morpho filter", [0.0; 2], "command.with_morpho", SCRIPT);
+pub const SEGMENT_FILE: Job = job("morpho segment", [0.0; 2], "command.with_morpho", SCRIPT);
 
 /// Each with the `kind` that chooses it.
 pub const HIERARCHIES: [(&str, Job); 4] = [
     (
         "binary",
-        job("binary partition tree", [8.0, 12.0], "segment", HIGRA),
+        job("binary partition tree", [8.0, 12.0], "package.segment", HIGRA),
     ),
     (
         "zones",
-        job("quasi-flat zones", [8.0, 12.0], "segment", HIGRA),
+        job("quasi-flat zones", [8.0, 12.0], "package.segment", HIGRA),
     ),
     (
         "area",
         job(
             "watershed hierarchy by area",
             [15.0, 22.0],
-            "segment",
+            "package.segment",
             HIGRA,
         ),
     ),
-    ("cut", job("watershed cut", [3.0, 5.0], "segment", HIGRA)),
+    ("cut", job("watershed cut", [3.0, 5.0], "package.segment", HIGRA)),
 ];

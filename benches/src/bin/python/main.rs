@@ -1,4 +1,4 @@
-//! The Python package beside its peers, with both sides called and timed in Python.
+//! The Python package and the command beside their peers, with both sides timed from Python.
 
 mod bench;
 mod jobs;
