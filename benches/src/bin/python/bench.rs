@@ -105,7 +105,10 @@ impl Suite<'_> {
             self.time(job, &format!("max-tree {name}"), &image, json!({}))?;
             let keywords = json!({"size": 100});
             self.time(&jobs::OPENING, &format!("opening {name}"), &image, keywords)?;
-            for (kind, job) in [("filter", &jobs::FILTER_FILE), ("segment", &jobs::SEGMENT_FILE)] {
+            for (kind, job) in [
+                ("filter", &jobs::FILTER_FILE),
+                ("segment", &jobs::SEGMENT_FILE),
+            ] {
                 if name != "camera f32" {
                     let title = format!("command {kind} {name}");
                     self.time(job, &title, &image, json!({"kind": kind}))?;
@@ -153,7 +156,9 @@ impl Suite<'_> {
         };
 
         let [their_form, our_form] = match (job.ours, keywords["kind"].as_str()) {
-            ("package.label" | "package.many_calls", _) | (_, Some("label")) => ["labels", "as it is"],
+            ("package.label" | "package.many_calls", _) | (_, Some("label")) => {
+                ["labels", "as it is"]
+            }
             (_, Some("segment")) => ["labels"; 2],
             ("package.measure", _) => ["rows"; 2],
             _ => ["as it is"; 2],

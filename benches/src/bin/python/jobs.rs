@@ -60,11 +60,36 @@ pub const BINARY: Job = job(
     &[CC3D, CC3D_BINARY],
 );
 pub const CELLS: Job = job("3-D multi-label", [2.5, 4.0], "package.label", &[CC3D]);
-pub const PLANE: Job = job("2-D labels", [2.5, 4.0], "package.label", &[CC3D_BINARY, OPENCV]);
-pub const MEASURE: Job = job("3-D measurements", [6.0, 10.0], "package.measure", STATISTICS);
-pub const CALLS: Job = job("calls on 64 x 64", [1.0, 1.0], "package.many_calls", &[CC3D_CALLS]);
-pub const NARROW: Job = job("max-tree, 8-bit", [1.5, 2.5], "package.max_tree", &[PYLENA_TREE]);
-pub const WIDE: Job = job("max-tree, wider", [6.0, 10.0], "package.max_tree", &[HIGRA_TREE]);
+pub const PLANE: Job = job(
+    "2-D labels",
+    [2.5, 4.0],
+    "package.label",
+    &[CC3D_BINARY, OPENCV],
+);
+pub const MEASURE: Job = job(
+    "3-D measurements",
+    [6.0, 10.0],
+    "package.measure",
+    STATISTICS,
+);
+pub const CALLS: Job = job(
+    "calls on 64 x 64",
+    [1.0, 1.0],
+    "package.many_calls",
+    &[CC3D_CALLS],
+);
+pub const NARROW: Job = job(
+    "max-tree, 8-bit",
+    [1.5, 2.5],
+    "package.max_tree",
+    &[PYLENA_TREE],
+);
+pub const WIDE: Job = job(
+    "max-tree, wider",
+    [6.0, 10.0],
+    "package.max_tree",
+    &[HIGRA_TREE],
+);
 pub const OPENING: Job = job("area opening", [3.0, 5.0], "package.area_opening", OPENINGS);
 
 pub const LABEL_FILE: Job = job("morpho label", [0.0; 2], "command.with_morpho", SCRIPT);
@@ -75,7 +100,12 @@ pub const SEGMENT_FILE: Job = job("morpho segment", [0.0; 2], "command.with_morp
 pub const HIERARCHIES: [(&str, Job); 4] = [
     (
         "binary",
-        job("binary partition tree", [8.0, 12.0], "package.segment", HIGRA),
+        job(
+            "binary partition tree",
+            [8.0, 12.0],
+            "package.segment",
+            HIGRA,
+        ),
     ),
     (
         "zones",
@@ -90,5 +120,8 @@ pub const HIERARCHIES: [(&str, Job); 4] = [
             HIGRA,
         ),
     ),
-    ("cut", job("watershed cut", [3.0, 5.0], "package.segment", HIGRA)),
+    (
+        "cut",
+        job("watershed cut", [3.0, 5.0], "package.segment", HIGRA),
+    ),
 ];
