@@ -15,6 +15,8 @@ pub(crate) struct Options {
     case: Option<String>,
     #[arg(long)]
     json: Option<PathBuf>,
+    #[arg(long)]
+    ratios: Option<PathBuf>,
 }
 
 /// A job, and how many times faster than the fastest peer on one thread we mean to do it.
@@ -51,6 +53,15 @@ impl Row {
     fn is_ours(&self) -> bool {
         self.contender.starts_with("morpho")
     }
+}
+
+/// A line of the chart: how much faster than the fastest peer we are on each input of a job.
+#[derive(serde::Serialize)]
+struct Ratios {
+    job: &'static str,
+    threads: usize,
+    target: f64,
+    ratios: Vec<f64>,
 }
 
 /// The timings of one suite.
@@ -104,28 +115,30 @@ impl Report {
 
     pub(crate) fn finish(self) -> Result<()> {
         println!("\nTimes faster than the fastest peer on one thread (geometric mean):");
-        let mut done = Vec::new();
+        let (mut done, mut chart) = (Vec::new(), Vec::new());
         for row in self.rows.iter().filter(|row| row.is_ours()) {
             let group = (row.target, &row.contender, row.threads);
             if !done.contains(&group) {
                 done.push(group);
-                self.summarise(row);
+                chart.extend(self.summarise(row));
             }
         }
         if let Some(path) = &self.options.json {
             fs::write(path, serde_json::to_string_pretty(&self.rows)?)?;
+        }
+        if let Some(path) = &self.options.ratios {
+            fs::write(path, serde_json::to_string(&chart)?)?;
         }
         let wrong = self.rows.iter().filter(|row| !row.verified).count();
         ensure!(wrong == 0, "{wrong} answers disagree");
         Ok(())
     }
 
-    /// Prints a line for the rows with the job, contender and threads of `like`.
-    fn summarise(&self, like: &Row) {
+    /// Prints a line for the rows with the job, contender and threads of `like`. Returns their
+    /// ratios if they have a target.
+    fn summarise(&self, like: &Row) -> Option<Ratios> {
         let ratios = self.ratios(like, 1);
-        let Some((least, weakest)) = ratios.iter().min_by(|a, b| a.0.total_cmp(&b.0)) else {
-            return;
-        };
+        let (least, weakest) = ratios.iter().min_by(|a, b| a.0.total_cmp(&b.0))?;
         let mean = geometric_mean(&ratios);
         let Row {
             contender, threads, ..
@@ -133,7 +146,8 @@ impl Report {
         let job = like.target.job;
         print!("{job:<30} {contender:<18} {threads} thr {mean:6.2}x");
         let goal = like.target.ratios[usize::from(*threads > 1)];
-        if goal > 0.0 && !like.is_exempt {
+        let has_goal = goal > 0.0 && !like.is_exempt;
+        if has_goal {
             let floor = (goal / 2.0).max(goal.min(1.2));
             let met = mean >= goal && *least >= floor;
             print!("  target {goal}x {}", if met { "met" } else { "MISSED" });
@@ -144,6 +158,12 @@ impl Report {
             print!("; {threaded:.2}x when peers use threads too");
         }
         println!();
+        has_goal.then(|| Ratios {
+            job,
+            threads: *threads,
+            target: goal,
+            ratios: ratios.iter().map(|&(ratio, _)| ratio).collect(),
+        })
     }
 
     /// For each case, our speed over that of the fastest peer on at most `peer_threads`.

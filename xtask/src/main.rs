@@ -33,6 +33,8 @@ enum Task {
     Lint,
     /// Time Morpho beside its peers, and check that the answers agree.
     Bench(suites::Bench),
+    /// Draw the manual's chart from the latest benchmarks.
+    Chart,
     /// Time the stages of labelling on each instruction set, with Criterion.
     Kernels,
     /// Reproduce Franklin's tables on a random 1000³ cube, and plot components against fill.
@@ -55,6 +57,7 @@ fn main() -> Result<()> {
         Task::Release => release::check(),
         Task::Lint => lint::lint(),
         Task::Bench(options) => suites::bench(&options),
+        Task::Chart => suites::chart(),
         Task::Kernels => run(cargo()
             .args(["bench", "-p", "morpho-benches", "--bench", "kernels"])
             .arg("--features=criterion")),

@@ -45,6 +45,7 @@ pub fn bench(options: &Bench) -> Result<()> {
         let saved = target().join(format!("bench-{suite}.json"));
         fs::write(&saved, "[]")?;
         program.args(["bench", "--json"]).arg(&saved);
+        program.arg("--ratios").arg(ratios(&suite));
         program.args(options.quick.then_some("--quick"));
         program.args(options.case.iter().flat_map(|case| ["--case", case]));
         outcome = outcome.and(run(&mut program));
@@ -54,6 +55,22 @@ pub fn bench(options: &Bench) -> Result<()> {
         fs::write(path, serde_json::to_string_pretty(&rows)?)?;
     }
     outcome
+}
+
+/// Draws the manual's chart from the latest run of the suites that have headline jobs.
+pub fn chart() -> Result<()> {
+    let mut draw = command(python()?);
+    draw.args(["benches/peers/ratios.py", "docs/images/ratios.png"]);
+    for suite in ["label", "tree", "hierarchy"] {
+        let saved = ratios(suite);
+        ensure!(saved.exists(), "run `cargo xtask bench {suite}` first");
+        draw.arg(saved);
+    }
+    run(&mut draw)
+}
+
+fn ratios(suite: &str) -> PathBuf {
+    target().join(format!("ratios-{suite}.json"))
 }
 
 /// Runs the comparisons on the build that the tests use, so with its assertions.
