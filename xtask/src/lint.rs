@@ -1,22 +1,18 @@
 //! Every check that reads the source without running it.
 
-use std::path::Path;
-use std::{panic, thread};
+use std::thread;
 
 use anyhow::Result;
 
 use crate::layering;
-use crate::shell::{cargo, command, python, run};
+use crate::shell::{cargo, command, python, run, wait};
 
-/// Stops at the first check that fails.
+/// Checks the Rust and the Python side by side. Each stops at its first failure.
 pub fn lint() -> Result<()> {
-    // Python's tools are installed while Cargo works.
-    let (rust, python) = thread::scope(|scope| {
-        let installing = scope.spawn(python);
-        (lint_rust(), installing.join())
-    });
-    rust?;
-    lint_python(&python.unwrap_or_else(|panic| panic::resume_unwind(panic))?)
+    thread::scope(|scope| {
+        let python = scope.spawn(lint_python);
+        lint_rust().and(wait(python))
+    })
 }
 
 fn lint_rust() -> Result<()> {
@@ -31,7 +27,8 @@ fn lint_rust() -> Result<()> {
         .env("RUSTDOCFLAGS", "--deny warnings"))
 }
 
-fn lint_python(python: &Path) -> Result<()> {
+fn lint_python() -> Result<()> {
+    let python = &python()?;
     run(command(python).args(["-m", "ruff", "check"]))?;
     run(command(python).args(["-m", "ruff", "format", "--check", "crates", "benches"]))?;
     run(command(python).args(["-m", "mypy", "benches/peers", "crates/morpho-py/python"]))

@@ -1,7 +1,9 @@
 //! Running Cargo and the pinned Python environment.
 
+use std::panic::resume_unwind;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command, Stdio};
+use std::thread::ScopedJoinHandle;
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
@@ -61,6 +63,11 @@ pub fn output(command: &mut Command) -> Result<String> {
     .with_context(|| format!("cannot start `{line}`"))?;
     ensure!(output.status.success(), "`{line}` failed");
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// The result of a thread, once it has ended.
+pub fn wait<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| resume_unwind(panic))
 }
 
 /// Gives `check` a temporary folder outside the checkout, and a clone of the last commit in it.

@@ -1,13 +1,13 @@
 //! Running the suites: each is a program in a folder of `benches/src/bin`.
 
-use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::{fs, thread};
 
 use anyhow::{Result, ensure};
 use serde_json::Value;
 
-use crate::shell::{cargo, command, python, root, run, target};
+use crate::shell::{cargo, command, python, root, run, target, wait};
 use crate::wheel;
 
 /// The suite that times the Python package and the command. Their tests are its comparison.
@@ -81,10 +81,14 @@ pub fn compare(suite: Option<&str>) -> Result<()> {
     let mut suites = chosen(suite)?;
     suites.retain(|suite| suite != PYTHON);
     run(cargo().args(["build", "--workspace", "--bins", "--examples"]))?;
-    for suite in suites {
-        run(built("debug", &suite)?.arg("compare"))?;
-    }
-    Ok(())
+    let programs = suites.iter().map(|suite| built("debug", suite));
+    let programs = programs.collect::<Result<Vec<_>>>()?;
+    // Each spends most of its time on one core.
+    thread::scope(|scope| {
+        let start = |mut program: Command| scope.spawn(move || run(program.arg("compare")));
+        let running = Vec::from_iter(programs.into_iter().map(start));
+        running.into_iter().try_for_each(wait)
+    })
 }
 
 /// Builds a suite's program with full optimisation.
