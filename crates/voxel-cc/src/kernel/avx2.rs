@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
 
-use super::Kernels;
+use super::{Kernels, STARTS_SO_FAR};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
@@ -19,18 +19,6 @@ impl Avx2 {
         present.then_some(Self(()))
     }
 }
-
-/// For each byte of run starts and each column, how many runs start in columns 1 to that one.
-static STARTS_SO_FAR: [[u32; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
-    let mut entry = 0;
-    while entry < 256 * 8 {
-        let (starts, column) = (entry / 8, entry % 8);
-        table[starts][column] = (starts & ((2 << column) - 2)).count_ones();
-        entry += 1;
-    }
-    table
-};
 
 impl Kernels for Avx2 {
     #[inline(always)]

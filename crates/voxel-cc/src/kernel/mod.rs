@@ -30,6 +30,30 @@ impl Starts {
     }
 }
 
+/// For each byte of run starts and each column, how many runs start in columns 1 to that one.
+static STARTS_SO_FAR: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (starts, column) = (entry / 8, entry % 8);
+        table[starts][column] = (starts & ((2 << column) - 2)).count_ones();
+        entry += 1;
+    }
+    table
+};
+
+/// For each byte and each column, all ones if that bit is set.
+static SPREAD: [[u32; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (bits, column) = (entry / 8, entry % 8);
+        table[bits][column] = (bits as u32 >> column & 1).wrapping_neg();
+        entry += 1;
+    }
+    table
+};
+
 /// Operations on 64 voxels. The provided methods are the portable path.
 ///
 /// Those that write a list may write garbage after its end: a fixed batch costs less than a
@@ -67,13 +91,15 @@ pub(crate) trait Kernels: Copy {
     /// `labels` begins with the last run that starts before this word.
     #[inline(always)]
     fn paint(self, on: u64, starts: u64, labels: &[u32; 80], voxels: &mut [u32; 64]) {
-        let mut run = 0;
+        let mut before = 0;
         for (eighth, voxels) in voxels.as_chunks_mut::<8>().0.iter_mut().enumerate() {
             let [on, starts] = [on, starts].map(|word| usize::from((word >> (8 * eighth)) as u8));
-            for (column, voxel) in voxels.iter_mut().enumerate() {
-                run += starts >> column & 1;
-                *voxel = labels[run] * (on >> column & 1) as u32;
+            let (run, which) = (before + (starts & 1), &STARTS_SO_FAR[starts]);
+            let nearby = &labels[run..run + 8];
+            for column in 0..8 {
+                voxels[column] = nearby[which[column] as usize % 8] & SPREAD[on][column];
             }
+            before = run + which[7] as usize;
         }
     }
 }

@@ -11,6 +11,8 @@
 //!
 //! For diagonal neighbours, runs are first stretched by one column to the right.
 
+use graph_model::Connectivity;
+
 use super::band::{Band, Layout};
 use super::{Job, Source};
 use crate::Join;
@@ -53,6 +55,8 @@ pub(super) struct Links<'a, K> {
     layout: &'a Layout,
     /// Whether two voxels that join a third also join each other.
     pub transitive: bool,
+    /// Whether a voxel in a `known` column needs no slanted link either.
+    known_aslant: bool,
     pairs: Vec<[u32; 2]>,
     len: usize,
     /// Where the bands of the last [`valued`](Self::valued) call join in the same column.
@@ -70,6 +74,7 @@ impl<'a, K: Kernels> Links<'a, K> {
             source: job.source,
             layout,
             transitive: !matches!(job.join, Join::Delta(_)),
+            known_aslant: job.connectivity == Connectivity::Corners,
             pairs: vec![[0; 2]; BATCH + 64],
             len: 0,
             straight: vec![0; layout.len()],
@@ -110,16 +115,16 @@ impl<'a, K: Kernels> Links<'a, K> {
         self.list(pair, 0, sink);
 
         for (flip, [right, left]) in [(0, [a, b]), (1, [b, a])].into_iter().take(2 * pair.slack) {
-            self.mark_slanted(right, left);
+            self.mark_slanted(right, left, known, flip);
             self.list(pair, 2 >> flip, sink);
         }
     }
 
     /// Marks each voxel of `right` that joins the voxel of `left` in the column before, where no
-    /// straight link says so already.
+    /// straight link says so already. `known` describes `right`, or `left` if `flip` is 1.
     #[inline(always)]
-    fn mark_slanted(&mut self, right: Band, left: Band) {
-        let len = right.on.len();
+    fn mark_slanted(&mut self, right: Band, left: Band, known: &[u64], flip: u32) {
+        let (len, aslant) = (known.len(), u64::from(self.known_aslant).wrapping_neg());
         let (right, left) = (right.cut(len), left.cut(len));
         let (here, before) = (&self.straight[..len], &self.straight_before[..len]);
         let marks = &mut self.marks[..len];
@@ -128,7 +133,8 @@ impl<'a, K: Kernels> Links<'a, K> {
             // Any other link would make three of these four voxels equal, or is impossible.
             true => fill!(marks, |word| {
                 let settled = here[word] | before[word] | goes_on(left, word);
-                right.starts[word] & left.after[word] & !settled
+                let proved = known[word] << flip & aslant;
+                right.starts[word] & left.after[word] & !(settled | proved)
             }),
             false => fill!(marks, |word| {
                 let settled =

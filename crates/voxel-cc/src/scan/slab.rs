@@ -178,7 +178,8 @@ fn link_valued(
             });
         } else {
             // The voxel behind is a neighbour of those in the same column of the other three rows.
-            // If it equals this voxel, it has linked this voxel's run to them.
+            // If it equals this voxel, it has linked this voxel's run to them. With 26 neighbours
+            // the same goes for the columns to either side.
             known.copy_from_slice(as_behind);
         }
     }
