@@ -133,7 +133,7 @@ pub(crate) fn nonzero<K: Kernels>(
 
 #[inline(always)]
 fn for_each_bit<E>(mut bits: u64, list: &mut [E; 64], entry: impl Fn(u32) -> E) {
-    for batch in list.as_chunks_mut::<4>().0 {
+    for batch in list.as_chunks_mut::<2>().0 {
         if bits == 0 {
             break;
         }
