@@ -39,6 +39,21 @@ impl Components {
     ) -> Result<Self, Error> {
         let simd = Simd::choose()?;
         let source = options.source(values, simd);
+        Ok(options
+            .job(&source, values.len(), shape, simd)?
+            .squeezed()
+            .solve())
+    }
+
+    /// Labels a piece of an image. It keeps the slots of the whole, however thin it is, and does
+    /// not wrap around.
+    pub(crate) fn of_piece<T: Value>(
+        values: &[T],
+        shape: &[usize],
+        options: &Options<T>,
+    ) -> Result<Self, Error> {
+        let (simd, options) = (Simd::choose()?, options.clone().periodic(&[]));
+        let source = options.source(values, simd);
         Ok(options.job(&source, values.len(), shape, simd)?.solve())
     }
 
@@ -86,7 +101,7 @@ impl Components {
         let source = Mask { bits, foreground };
         let options = options.clone().join(Join::Binary);
         let job = options.job(&source, bits.len(), shape, Simd::choose()?)?;
-        Ok(job.solve())
+        Ok(job.squeezed().solve())
     }
 
     /// The number of components, which is also the greatest label.

@@ -35,6 +35,8 @@ pub(crate) struct Geometry {
     pub periodic: [bool; 3],
     pub axes: usize,
     pub column_major: bool,
+    /// How many slots were moved from the back to the front by [`squeezed`](Self::squeezed).
+    turns: usize,
 }
 
 impl Geometry {
@@ -55,10 +57,21 @@ impl Geometry {
             periodic: [false; 3],
             axes,
             column_major: column_major && axes > 1,
+            turns: 0,
         };
         geometry.sides = geometry.by_slot("the shape", shape, 1)?;
         geometry.periodic = geometry.by_slot("periodic", periodic, false)?;
         Ok(geometry)
+    }
+
+    /// The same image with rows as long as can be: last slots of one voxel become the first.
+    pub fn squeezed(mut self) -> Self {
+        while self.width() == 1 && self.turns < 2 {
+            self.sides.rotate_right(1);
+            self.periodic.rotate_right(1);
+            self.turns += 1;
+        }
+        self
     }
 
     /// Rearranges a list with an entry for each axis, or with none.
@@ -82,10 +95,11 @@ impl Geometry {
     #[inline]
     pub fn slot(&self, axis: usize) -> usize {
         assert!(axis < self.axes, "no axis {axis} among {}", self.axes);
-        match self.column_major {
+        let slot = match self.column_major {
             true => 2 - axis,
             false => 3 - self.axes + axis,
-        }
+        };
+        (slot + self.turns) % 3
     }
 
     /// The slot of each axis.

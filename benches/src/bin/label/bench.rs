@@ -36,7 +36,8 @@ pub fn bench(report: &mut Report) -> Result<()> {
         bench.mask(&[("2-D", FLAT)], mask, &square)?;
     }
     if !quick {
-        for shape in [[3, 2048, 2048], [1 << 18, 8, 8], [2048, 2048, 3], [16; 3]] {
+        let thin = [[3, 2048, 2048], [2048, 2048, 3], [2048, 2048, 1]];
+        for shape in thin.into_iter().chain([[1 << 18, 8, 8], [16; 3]]) {
             let name = format!("shape {}", shape.map(|side| side.to_string()).join("x"));
             bench.mask(&[(&name, SHAPES)], Mask::Porous(0.5), &shape)?;
         }

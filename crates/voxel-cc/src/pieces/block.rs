@@ -175,7 +175,7 @@ impl Block {
         options: &Options<T>,
         labels: &[u64],
     ) -> Result<Painter, Error> {
-        let components = Components::new(values, shape, &options.clone().periodic(&[]))?;
+        let components = Components::of_piece(values, shape, options)?;
         components.into_painter_with(labels, labels.iter().copied().max().unwrap_or(0))
     }
 

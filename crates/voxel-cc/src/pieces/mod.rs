@@ -60,7 +60,7 @@ impl Frame {
         options: &Options<T>,
     ) -> Result<Components, Error> {
         let shape = Vec::from_iter(self.geometry.slots().map(|slot| bounds[slot].len()));
-        Components::new(values, &shape, &options.clone().periodic(&[]))
+        Components::of_piece(values, &shape, options)
     }
 
     /// Whether anything can lie beyond the low (0) or the high (1) face of a box.

@@ -34,6 +34,11 @@ pub(crate) struct Job<'a> {
 }
 
 impl Job<'_> {
+    pub fn squeezed(self) -> Self {
+        let geometry = self.geometry.squeezed();
+        Self { geometry, ..self }
+    }
+
     pub fn solve(&self) -> Components {
         let geometry = self.geometry;
         let shares = match geometry.voxels() / LEAST_SLAB {

@@ -26,7 +26,12 @@ fn solve<T: Value>(
     let options = scene.options(convert);
     let source = options.source(&values, simd);
     let job = options.job(&source, values.len(), &scene.shape, simd);
-    job.unwrap().solve_in_slabs(slab_rows)
+    // Whole images are squeezed, and pieces are not.
+    let job = match slab_rows % 2 {
+        0 => job.unwrap(),
+        _ => job.unwrap().squeezed(),
+    };
+    job.solve_in_slabs(slab_rows)
 }
 
 fn in_slabs(scene: &Scene, seed: u8) -> Components {
