@@ -23,7 +23,7 @@ const PROGRAMS: [[&str; 3]; 8] = [
 
 const SHELLS: [&str; 5] = ["bash", "elvish", "fish", "powershell", "zsh"];
 
-/// Checks the last commit. The builds are unoptimised, and share one folder.
+/// Checks the last commit. The builds are for debugging, and share one folder.
 pub fn check() -> Result<()> {
     shell::with_clone(|folder, clone| {
         let url = format!("file://{}", clone.display());
@@ -40,7 +40,6 @@ fn cargo_in(folder: &Path) -> Command {
     cargo
         .current_dir(folder)
         .env("CARGO_TARGET_DIR", target().join("outside"))
-        .env("CARGO_PROFILE_DEV_OPT_LEVEL", "0")
         .env("CARGO_PROFILE_DEV_DEBUG", "false");
     cargo
 }

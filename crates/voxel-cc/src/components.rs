@@ -109,9 +109,21 @@ impl Components {
         self.count
     }
 
-    /// The number of runs that the image was cut into, those of dropped components included.
+    /// The number of runs along the axis that is last in memory, those of dropped components
+    /// included.
     pub fn run_count(&self) -> usize {
-        self.slabs.iter().map(|slab| slab.part_of.len()).sum()
+        if !self.geometry.is_squeezed() {
+            return self.slabs.iter().map(|slab| slab.part_of.len()).sum();
+        }
+        // That axis has one voxel, so each foreground voxel is a run.
+        let mut runs = Runs::default();
+        let foreground = |row| -> usize {
+            self.read_runs(row, &mut runs);
+            runs.iter()
+                .map(|[start, stop]| (stop - start) as usize)
+                .sum()
+        };
+        (0..self.geometry.rows()).map(foreground).sum()
     }
 
     /// The shape of the image.

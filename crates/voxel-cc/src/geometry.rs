@@ -74,6 +74,10 @@ impl Geometry {
         self
     }
 
+    pub fn is_squeezed(&self) -> bool {
+        self.turns > 0
+    }
+
     /// Rearranges a list with an entry for each axis, or with none.
     pub fn by_slot<V: Copy>(
         &self,
