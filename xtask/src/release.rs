@@ -12,10 +12,10 @@ use crate::shell::{self, cargo, command, output, run, target};
 /// Each library, an example that takes no arguments, and what else that example depends on.
 const PROGRAMS: [[&str; 3]; 8] = [
     ["morpho-buffer", "first_touch", ""],
-    ["uf-core", "percolation", ""],
+    ["uf-core", "percolation", "fastrand = \"2\""],
     ["graph-model", "islands", ""],
-    ["mintree", "spots", ""],
-    ["hierarchy", "basins", ""],
+    ["mintree", "spots", "fastrand = \"2\""],
+    ["hierarchy", "basins", "fastrand = \"2\""],
     ["voxel-cc", "beads", "ndarray = \"0.17\""],
     ["morpho-io", "edge_list", ""],
     ["morpho-synth", "slice", ""],

@@ -2,10 +2,19 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+/// Whether an output goes to standard output, so that the summary must not.
+static STDOUT_IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// Sends the summary to standard error, where it cannot pass for a row of a table.
+pub fn give_up_stdout() {
+    STDOUT_IS_TAKEN.store(true, Relaxed);
+}
 
 /// The flags that say how much to print.
 #[derive(clap::Args)]
@@ -22,10 +31,16 @@ pub struct Console {
 impl Console {
     /// Prints the result of a command, in the form asked for.
     pub fn summary(&self, text: impl Display, json: serde_json::Value) -> Result<()> {
-        match (self.json, self.quiet) {
-            (true, _) => to_stdout(format!("{json}\n").as_bytes()),
-            (false, false) => to_stdout(format!("{text}\n").as_bytes()),
-            (false, true) => Ok(()),
+        let line = match (self.json, self.quiet) {
+            (true, _) => format!("{json}\n"),
+            (false, false) => format!("{text}\n"),
+            (false, true) => return Ok(()),
+        };
+        match STDOUT_IS_TAKEN.load(Relaxed) {
+            true => io::stderr()
+                .write_all(line.as_bytes())
+                .context("standard error"),
+            false => to_stdout(line.as_bytes()),
         }
     }
 

@@ -35,7 +35,7 @@ impl<T: FromStr> FromStr for PerAxis<T> {
         let parse = |item: &str| {
             item.trim()
                 .parse()
-                .map_err(|_| format!("`{item}` is no size"))
+                .map_err(|_| format!("`{item}` is no size; separate sizes by commas"))
         };
         let items: Vec<T> = text.split(',').map(parse).collect::<Result<_, _>>()?;
         match items.len() {
@@ -62,7 +62,7 @@ pub fn with_spacing(metadata: &Metadata, flag: &Option<PerAxis<f64>>) -> Result<
     let (found, axes) = (spacing.len(), metadata.shape().len());
     ensure!(
         found == axes,
-        "--spacing has {found} distances, but the image has {axes} axes"
+        "--spacing needs a distance for each of the image's {axes} axes, but has {found}"
     );
     Ok(metadata.clone().with_spacing(spacing))
 }

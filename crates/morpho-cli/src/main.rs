@@ -25,6 +25,9 @@ use crate::flags::Misuse;
 ///
 /// Axes run slowest first: (z, y, x) or (y, x). Outputs appear whole or not at all. The exit
 /// status is 0 when done, 1 for bad input or a failed write, and 2 for bad usage.
+///
+/// Reads TIFF, OME-TIFF, PNG, JPEG, folders of slices, .npy, NIfTI, NRRD, MetaImage, MRC, Zarr and
+/// raw values. An output's extension chooses its format.
 #[derive(Parser)]
 #[command(name = "morpho", version, after_help = EXAMPLES)]
 struct Morpho {

@@ -5,7 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use morpho_io::{Metadata, Pending, Reader, WritePlan};
 
-use crate::console::Console;
+use crate::console::{self, Console};
+
+/// The names of standard output.
+const STDOUT: [&str; 3] = ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"];
 
 /// The finished outputs of a command, which stay hidden until they are committed.
 pub struct Outputs(Vec<Pending>);
@@ -18,8 +21,11 @@ impl Outputs {
             let name = path.display();
             ensure!(
                 path.as_os_str() != "-",
-                "an output needs a file's name, not `-`"
+                "an output needs a file's name, not `-`; a table may go to /dev/stdout"
             );
+            if STDOUT.map(Path::new).contains(path) {
+                console::give_up_stdout();
+            }
             ensure!(
                 !paths[..index].contains(path),
                 "{name}: two outputs have this path"

@@ -30,6 +30,13 @@ pub struct Filter {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// What to measure of each component.
+    ///
+    /// area counts its voxels. volume sums their heights above the level at which it joins its
+    /// surroundings, and height is the greatest of those. dynamics is the descent from its peak on
+    /// the way to a higher one. diameter is the longest side of its box. mean and variance are
+    /// those of its values. inertia is 0.16 for a disc, and more if it is elongated. depth counts
+    /// the components around it. An extinction is the strongest opening that its branch survives.
+    #[arg(alias = "by")]
     #[arg(long, value_name = "NAME", value_parser = attributes())]
     attribute: Attribute,
     /// Remove components whose attribute is less.

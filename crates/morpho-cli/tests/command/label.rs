@@ -119,6 +119,19 @@ fn a_file_behind_standard_output_is_not_replaced() {
     assert_eq!(desk.text("log"), "earlier");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_piped_table_holds_no_summary() {
+    let desk = with_image();
+    desk.run("label in.tif --table t.csv");
+    for flags in ["", " --json"] {
+        let line = format!("label in.tif --table /dev/stdout{flags}");
+        let output = desk.command(&line).output().unwrap();
+        assert_eq!(output.stdout, desk.text("t.csv").as_bytes());
+        assert!(String::from_utf8_lossy(&output.stderr).contains("components"));
+    }
+}
+
 #[test]
 fn the_sample_in_the_readme_is_generated() {
     let desk = Desk::new();

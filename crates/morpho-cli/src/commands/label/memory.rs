@@ -26,6 +26,8 @@ const COMPONENT: usize = 160;
 #[command(next_help_heading = "Memory")]
 pub struct Memory {
     /// Stay within this much memory, such as 256MiB, by working in slabs [default: what is free].
+    ///
+    /// --delta, --fill-holes and --contacts need the whole image to fit.
     #[arg(long, value_name = "SIZE", value_parser = size)]
     pub memory: Option<ByteSize>,
     /// Where work in slabs keeps its scratch file [default: beside the outputs].
@@ -62,7 +64,10 @@ impl Job<'_> {
                     .saturating_add(self.overhead()?);
                 if needed as u64 > budget.0 {
                     let needed = needed.div_ceil(MIB);
-                    bail!("{flag} cannot work in slabs, and the whole image may need {needed}MiB");
+                    bail!(
+                        "{flag} cannot work in slabs, and the whole image may need {needed}MiB; \
+                         raise --memory, or leave it out"
+                    );
                 }
                 Ok(true)
             }
@@ -137,11 +142,11 @@ impl Budget {
             let share = share.saturating_mul(self.expansion);
             share.saturating_add(self.overhead).div_ceil(MIB)
         });
-        anyhow!(
-            "{} of memory is too small for these slices: they need --memory {enough}MiB at worst, \
-             and at least {least}MiB",
-            ByteSize(self.total as u64)
-        )
+        let hope = match least < enough {
+            true => format!(", and few components may fit in as little as {least}MiB"),
+            false => String::new(),
+        };
+        anyhow!("the memory is too small for these slices: --memory {enough}MiB will do{hope}")
     }
 }
 

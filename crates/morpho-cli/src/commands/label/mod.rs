@@ -28,6 +28,10 @@ use crate::region_files::RegionFiles;
 ///
 /// Neighbours join when their values are equal and not 0. Labels run from 1, in raster order of
 /// the components' first voxels. IN may also be an edge list, for which OUT is a CSV table.
+///
+/// The summary counts components and runs (stretches of a row that join), and names the axes that
+/// some component spans from end to end. In the table, volume and surface are in the spacing's
+/// unit, centroids and boxes are indices, and value is that of the first voxel.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

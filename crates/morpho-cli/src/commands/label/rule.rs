@@ -15,7 +15,8 @@ pub struct Rule {
     /// 4 or 8 in 2-D; 6, 18 or 26 in 3-D [default: 8 or 26].
     #[arg(long, value_name = "N")]
     connectivity: Option<Neighbours>,
-    /// Join all values strictly above V, or above Otsu's threshold.
+    /// Join all values strictly above V, or above Otsu's threshold. Of an edge list, keep the
+    /// edges that weigh more.
     #[arg(long, value_name = "V|otsu", allow_negative_numbers = true)]
     threshold: Option<Threshold>,
     /// The value that belongs to no component [default: 0].
@@ -32,7 +33,7 @@ pub struct Rule {
     /// Join all values other than the background.
     #[arg(long, conflicts_with = "delta")]
     binary: bool,
-    /// Join values that differ by at most D.
+    /// Join values that differ by at most D. Of an edge list, keep the edges that weigh at most D.
     #[arg(long, value_name = "D", value_parser = flags::non_negative)]
     delta: Option<f64>,
     /// Wrap around these axes, such as yx, or around all.
@@ -108,7 +109,7 @@ impl FromStr for Axes {
         match &*letters {
             "all" => Ok(Self(None)),
             _ if letters.chars().all(|letter| "zyx".contains(letter)) => Ok(Self(Some(letters))),
-            _ => Err("name the axes by the letters z, y and x"),
+            _ => Err("name the axes by the letters z, y and x, and put IN before --periodic"),
         }
     }
 }
@@ -172,7 +173,7 @@ impl Rule {
         if keys.len() > 16 && 3 * changes > pairs.len() {
             console.notice(
                 "this looks like a grey image, and only equal values join; \
-                 try --threshold otsu or --threshold V",
+                 unless the values are labels, try --threshold otsu or --threshold V",
             );
         }
     }

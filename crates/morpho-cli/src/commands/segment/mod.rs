@@ -21,12 +21,13 @@ use crate::region_files::RegionFiles;
 /// Divide an image or a weighted edge list into regions, by watershed or quasi-flat zones.
 ///
 /// Builds a hierarchy of regions and writes one of its levels: the finest, unless a cut is chosen.
-/// Labels run from 1, in the order of the regions' first voxels. What is masked out or NaN gets 0.
+/// Labels run from 1, in the order of the regions' first voxels, but seeds keep their numbers. What
+/// is masked out or NaN gets 0. IN may also be an edge list, for which OUT is a CSV table.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   morpho segment coins.png --gradient 2 --by dynamics --regions 25 --preview coins-regions.png
-  morpho segment membranes.tif --weight max --seeds nuclei.tif -o cells.tif --table cells.csv
+  morpho segment membranes.tif --weight max --seeds seeds.tif -o cells.tif --table cells.csv
   morpho segment distances.csv --by alpha --altitude 1.5 -o clusters.csv")]
 pub struct Segment {
     #[command(flatten)]
