@@ -69,7 +69,7 @@ fn a_refused_conversion_changes_nothing() {
         ("wide.npy -o ./wide.npy", "would change the input"),
         ("wide.npy -o a.gif", "no format that can be written"),
         ("wide.npy -o a.tif --channel 1", "out of range"),
-        ("wide.npy -o a.tif --spacing 1,1,1", "has 2 axes"),
+        ("wide.npy -o a.tif --spacing 1,1,1", "2 axes, but has 3"),
         ("absent.tif -o a.tif", "absent.tif"),
     ] {
         desk.refuses(&format!("convert {arguments}"), cause);
