@@ -103,6 +103,20 @@ def test_the_graph_grows_linearly_and_no_task_gathers_much():
         assert max(len(keys) for keys in inputs.values()) <= 8
 
 
+def test_painting_is_not_tied_to_the_worker_that_has_the_labels():
+    """Dask can spread the tasks only if each has an input that is made before the last join."""
+    labels, count = mt.dask.label(zarr.ones((12, 12, 12), chunks=(3, 3, 3)))
+    inputs, users = dask.core.get_deps(dict(labels.dask))
+    (last_join,) = dask.core.get_dependencies(dict(count.dask), (count.name,))
+
+    def follows_last_join(key):
+        return key == last_join or any(map(follows_last_join, inputs[key]))
+
+    for key in dask.core.flatten(labels.__dask_keys__()):
+        early = [earlier for earlier in inputs[key] if not follows_last_join(earlier)]
+        assert [users[earlier] for earlier in early] == [{key}]
+
+
 @pytest.fixture(scope="module")
 def cluster():
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}

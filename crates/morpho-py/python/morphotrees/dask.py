@@ -91,9 +91,10 @@ def label(
     number = partial(
         _number, origins=list(plan.origins.values()), dtype=chosen, threads=plan.threads
     )
-    numbering = plan.reduce(number, "number", chosen)
+    numbering, solved = plan.reduce(number, "number", chosen)
     token = tokenize(numbering.key)
-    tally, share, paint = (f"morphotrees-{step}-{token}" for step in ("count", "share", "label"))
+    steps = ("count", "share", "anchor", "label")
+    tally, share, anchor, paint = (f"morphotrees-{step}-{token}" for step in steps)
     graph = _graph(tally, {(tally,): (operator.getitem, numbering.key, 0)}, numbering)
     count = da.Array(graph, tally, (), dtype=np.int64)
 
@@ -104,7 +105,11 @@ def label(
     brush = partial(plan.chunks.paint, chosen)
     for index in np.ndindex(image.numblocks):
         if index in shares:
-            tasks[paint, *index] = (brush, plan.chunk(index, *again), *shares[index])
+            # Dask starts a task on a worker that has one of its inputs. Without this one, which is
+            # left where the chunk was solved, all painting would queue where the labels are.
+            tasks[anchor, *index] = (len, solved[index])
+            chunk = plan.chunk(index, *again)
+            tasks[paint, *index] = (brush, chunk, *shares[index], (anchor, *index))
         else:
             shape = [sizes[at] for sizes, at in zip(image.chunks, index, strict=True)]
             tasks[paint, *index] = (partial(np.zeros, shape, chosen),)
@@ -140,7 +145,8 @@ def measure(
     if not plan.image.size:
         return nothing
     finish = partial(_tabulate, sample=plan.sample, spacing=sizes, threads=plan.threads)
-    table: Table = plan.reduce(finish, "measure", sizes).compute()
+    root, _ = plan.reduce(finish, "measure", sizes)
+    table: Table = root.compute()
     return table
 
 
@@ -196,10 +202,16 @@ class _Plan:
         box = tuple(slice(start, start + sizes[at]) for start, sizes, at in corner)
         return (partial(operator.getitem, self.store, box),)
 
-    def reduce(self, finish: Callable[[list[bytes]], Any], step: str, settings: Any) -> Delayed:
-        """Solves each chunk, joins them along x, y and z, and calls `finish` on the last line."""
+    def reduce(
+        self, finish: Callable[[list[bytes]], Any], step: str, settings: Any
+    ) -> tuple[Delayed, dict[_Index, Hashable]]:
+        """Solves each chunk, joins them along x, y and z, and calls `finish` on the last line.
+
+        Returns that call, and the key of each chunk's block.
+        """
         token = tokenize(self.image, tuple(self.chunks.rule), self.threads, step, settings)
         tasks: dict[Any, Any] = {}
+        solved: dict[_Index, Hashable] = {}
         join = partial(_core.join_blocks, threads=self.threads)
 
         def add(name: str, *task: Any) -> Hashable:
@@ -211,7 +223,8 @@ class _Plan:
             """A few blocks that make up all the chunks whose indices begin with `index`."""
             if index in self.origins:
                 solve = partial(self.chunks.solve, self.origins[index], step == "measure")
-                return [add("solve", solve, self.chunk(index))]
+                solved[index] = add("solve", solve, self.chunk(index))
+                return [solved[index]]
             lines = [line((*index, at)) for at in self.starts[len(index)]]
             while len(lines) > 1:
                 blocks = [keys[0] if len(keys) == 1 else add("join", join, keys) for keys in lines]
@@ -222,7 +235,7 @@ class _Plan:
         last_line = line(())
         tasks[root] = (finish, last_line)
         inputs = [self.image] if self.store is None else []
-        return Delayed(root, _graph(root, tasks, *inputs))
+        return Delayed(root, _graph(root, tasks, *inputs)), solved
 
 
 def _graph(name: str, tasks: dict[Any, Any], *inputs: Any) -> HighLevelGraph:
@@ -253,7 +266,9 @@ class _Chunks:
         voxels = self.voxels(chunk)
         return _core.solve_block(voxels, origin, self.shape, self.rule, measured, self.threads)
 
-    def paint(self, dtype: DType, chunk: Any, shares: list[Array], place: int) -> Array:
+    def paint(
+        self, dtype: DType, chunk: Any, shares: list[Array], place: int, _anchor: int
+    ) -> Array:
         voxels, share = self.voxels(chunk), plain(shares[place])
         flat = _core.paint_block(voxels, share, self.rule, dtype.itemsize, self.threads)
         return as_labels(flat, dtype).reshape(voxels.shape)
