@@ -1,5 +1,7 @@
 //! From one Zarr array to another, with two workers.
 
+use std::collections::HashMap;
+
 use anyhow::Result;
 use morpho_benches::{Array, Peers, Report, Target, same_components};
 use morpho_synth::Recipe;
@@ -9,6 +11,7 @@ use voxel_cc::{Components, Options};
 const ZARR: Target = Target::new("Zarr to Zarr", 0.0, 0.0);
 
 /// Each contender's name, function and scheduler, and how many times faster we mean to be.
+/// Morpho comes first on each scheduler, and the others there are compared with it.
 const CONTENDERS: [(&str, &str, &str, f64); 6] = [
     ("morpho", "morpho", "processes", 0.0),
     ("morpho, threads", "morpho", "threads", 0.0),
@@ -36,7 +39,7 @@ pub fn zarr_to_zarr(report: &mut Report) -> Result<()> {
         let mask = kind(&Recipe::new([side; 3], fill, 1), 0..side);
         let expected = Components::new(&mask, &[side; 3], &Options::default())?.labels()?;
         let array = Array::new(&mask, &[side; 3]);
-        let (mut case, mut ours) = (report.case(ZARR, name, mask.len()), None);
+        let (mut case, mut ours) = (report.case(ZARR, name, mask.len()), HashMap::new());
         for (contender, method, scheduler, target) in CONTENDERS {
             let keywords = json!({"method": method, "scheduler": scheduler, "chunk": chunk});
             let mut answer = peers.call("scale.zarr_to_zarr", &[&array], keywords)?;
@@ -49,7 +52,7 @@ pub fn zarr_to_zarr(report: &mut Report) -> Result<()> {
             // The workers' memory is not seen from here.
             answer.cost.peak_bytes = 0;
             case.record(contender, 2, answer.cost, is_right);
-            let ratio = answer.cost.seconds / *ours.get_or_insert(answer.cost.seconds);
+            let ratio = answer.cost.seconds / *ours.entry(scheduler).or_insert(answer.cost.seconds);
             if target > 0.0 {
                 let verdict = if ratio >= target { "met" } else { "MISSED" };
                 println!("  {ratio:.1}x {contender}; target {target}x {verdict}");
